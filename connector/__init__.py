@@ -1,0 +1,1 @@
+"""Topology events in, connectivity verdicts out."""
