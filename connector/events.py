@@ -1,0 +1,263 @@
+"""The events that offconn understands, and how they are read from and written to JSON."""
+
+import json
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields
+from datetime import UTC, tzinfo
+from typing import Annotated, Any, Literal, NamedTuple, get_args
+
+from pydantic import ConfigDict, SkipValidation, StringConstraints, TypeAdapter, ValidationError, with_config
+from pydantic_core import from_json
+
+from connector.errors import InputError
+from connector.limits import MAX_LINK_ID_LENGTH, MAX_NAME_LENGTH, MAX_NESTING, MAX_RECORD_BYTES
+from connector.times import format_time, parse_time
+
+DEFAULT_NETWORK = "default"
+
+EventType = Literal[
+    "link_up",
+    "link_down",
+    "link_removed",
+    "port_up",
+    "port_down",
+    "device_up",
+    "device_down",
+    "device_removed",
+    "watch",
+    "unwatch",
+    "query",
+    # As link_down and link_up, for a link that must already exist.
+    "link_failed",
+    "link_restored",
+    # An inventory says what exists, and nothing about its state.
+    "link_declared",
+    "device_declared",
+    "inventory_complete",
+    # A routing protocol's view: one direction of a link, or a router, as one source reports it.
+    "adjacency_up",
+    "adjacency_down",
+    "router_up",
+    "router_down",
+    "source_down",
+]
+EVENT_TYPES: tuple[EventType, ...] = get_args(EventType)
+
+_Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=MAX_NAME_LENGTH)]
+_LinkId = Annotated[
+    str, StringConstraints(strip_whitespace=True, min_length=1, max_length=MAX_LINK_ID_LENGTH)
+]
+
+
+@with_config(ConfigDict(coerce_numbers_to_str=True))
+@dataclass(slots=True, kw_only=True)
+class Event:
+    """One change or question. The constructor checks nothing: input goes through the functions below."""
+
+    ts: SkipValidation[int] = None  # type: ignore[assignment]  # `_complete` reads it, or supplies it
+    type: EventType
+    network: _Name = DEFAULT_NETWORK
+    a: _Name | None = None
+    a_port: _Name | None = None
+    b: _Name | None = None
+    b_port: _Name | None = None
+    link: _LinkId | None = None
+    device: _Name | None = None
+    port: _Name | None = None
+    id: _Name | None = None
+    name: _Name | None = None
+    source: _Name | None = None
+    layer: _Name | None = None
+
+    def to_dict(self) -> dict[str, str]:
+        """The fields that are set, as they appear in JSON."""
+        values = {name: value for name in FIELDS if (value := getattr(self, name)) is not None}
+        values["ts"] = format_time(self.ts)
+        return values
+
+    def to_json(self) -> str:
+        return json.dumps(self.to_dict(), ensure_ascii=False, separators=(",", ":"))
+
+
+FIELDS = tuple(field.name for field in fields(Event))
+
+_LINK_TYPES = frozenset(kind for kind in EVENT_TYPES if kind.startswith("link_"))
+_REQUIRED = {
+    kind: required
+    for required, kinds in {
+        ("a", "b"): "watch unwatch query",
+        ("device", "port"): "port_up port_down",
+        ("device",): "device_up device_down device_removed device_declared",
+        ("a", "b", "source"): "adjacency_up adjacency_down",
+        ("device", "source"): "router_up router_down",
+        ("source",): "source_down",
+        (): "inventory_complete",
+    }.items()
+    for kind in kinds.split()
+}
+_VALIDATOR = TypeAdapter(Event).validator
+
+
+def parse_events(
+    record: bytes | str, ts: int | None = None, network: str = DEFAULT_NETWORK, timezone: tzinfo = UTC
+) -> list[Event]:
+    """Read one JSON object or an array of them. `ts` and `network` stand in where an event has none."""
+    event = parse_clean_event(record, ts, network, timezone)
+    if event is not None:
+        return [event]
+    document = load_json(record)
+    if not isinstance(document, list):
+        return [event_from_mapping(document, ts, network, timezone)]
+    events = []
+    for position, item in enumerate(document, 1):
+        try:
+            events.append(event_from_mapping(item, ts, network, timezone))
+        except InputError as error:
+            raise InputError(f"item {position}: {error}") from None
+    return events
+
+
+def parse_clean_event(record: bytes | str, ts: int | None, network: str, timezone: tzinfo) -> Event | None:
+    """The quick way to read the usual record, a single tidy event. None for anything else."""
+    if len(record) > MAX_RECORD_BYTES:
+        return None
+    try:
+        event: Event = _VALIDATOR.validate_json(record)
+        if network != DEFAULT_NETWORK and event.network == DEFAULT_NETWORK:
+            if "network" in from_json(record):
+                return _complete(event, ts, timezone)
+            event.network = network
+        return _complete(event, ts, timezone)
+    except ValueError:
+        return None
+
+
+def event_from_mapping(
+    mapping: Mapping[str, Any], ts: int | None = None, network: str = DEFAULT_NETWORK, timezone: tzinfo = UTC
+) -> Event:
+    """Validate one event. Blank fields count as absent, and fields of other names are ignored."""
+    if not isinstance(mapping, (dict, Mapping)):
+        raise InputError(f"an event is a JSON object, not {mapping!r:.40}")
+    values = {
+        key: value
+        for key, value in mapping.items()
+        if value is not None and (not isinstance(value, str) or value.strip())
+    }
+    values.setdefault("network", network)
+    if isinstance(kind := values.get("type"), str) and kind not in _LINK_TYPES:
+        values["type"] = kind.strip().lower().replace("-", "_").replace(" ", "_")
+    try:
+        event = _VALIDATOR.validate_python(values)
+    except ValidationError as error:
+        raise InputError(_explain(error)) from None
+    return _complete(event, ts, timezone)
+
+
+def _complete(event: Event, default_ts: int | None, timezone: tzinfo) -> Event:
+    """Read the event's time, and check that it has the fields that its type needs."""
+    if event.type not in _LINK_TYPES:
+        for name in _REQUIRED[event.type]:
+            if getattr(event, name) is None:
+                raise InputError(
+                    f"{event.type} needs {' and '.join(_REQUIRED[event.type])}; {name} is missing"
+                )
+    elif (event.a is None or event.b is None) and (event.link is None or event.a or event.b):
+        raise InputError(f"{event.type} needs both a and b, or link alone")
+    given: object = event.ts
+    if given is not None:
+        event.ts = parse_time(given, timezone)
+    elif default_ts is not None:
+        event.ts = default_ts
+    else:
+        raise InputError("the event has no time; add ts")
+    return event
+
+
+def _explain(error: ValidationError) -> str:
+    first = error.errors(include_url=False)[0]
+    field = first["loc"][0] if first["loc"] else "a field's name"
+    if first["type"] == "missing":
+        return "the event has no type; if it is another producer's record, choose its format with --feed"
+    if field == "type":
+        return f"unknown type {first['input']!r:.40}; use one of {', '.join(EVENT_TYPES[:11])}"
+    if first["type"] == "string_too_long":
+        return f"{field} is longer than the limit of {first['ctx']['max_length']} characters"
+    return f"{field} must be text or a number, not {first['input']!r:.40}"
+
+
+def load_json(record: bytes | str) -> Any:
+    """Parse one record within the limits. An error never quotes it, since records can hold secrets."""
+    check_record(record := record.encode(errors="surrogatepass") if isinstance(record, str) else record)
+    try:
+        return from_json(record.removeprefix(b"\xef\xbb\xbf"))
+    except ValueError as error:
+        if "recursion limit" in str(error):
+            raise InputError(f"the record is nested deeper than the limit of {MAX_NESTING} levels") from None
+        raise InputError(f"the record is not JSON: {error}") from None
+
+
+def check_record(record: bytes) -> None:
+    """Refuse a record that is too large, or in a binary format, saying which."""
+    if len(record) > MAX_RECORD_BYTES:
+        raise InputError(f"the record has {len(record):,} bytes; the limit is {MAX_RECORD_BYTES:,}")
+    if len(record) > 5 and record[0] == 0:
+        cause = f"Avro or Protobuf from a schema registry (schema id {int.from_bytes(record[1:5])})"
+    elif record.startswith((b"Obj\x01", b"\xc3\x01")):
+        cause = "Avro"
+    elif _is_binary(record):
+        cause = "binary, probably Protobuf or Avro"
+    else:
+        return
+    raise InputError(
+        f"the record is {cause}; have the producer send JSON, or decode it with --feed module:function"
+    )
+
+
+def _is_binary(record: bytes) -> bool:
+    # Text has no control characters but for white space and a terminal's colour codes.
+    return any(byte < 32 and byte not in b"\t\n\r\x1b" for byte in record[:32])
+
+
+class LinkSpec(NamedTuple):
+    """A link as an inventory lists it. Give `link` only if it stays the same from file to file."""
+
+    a: str
+    b: str
+    a_port: str | None = None
+    b_port: str | None = None
+    link: str | None = None
+
+    def derived_id(self) -> str:
+        """The id of a link that was given none, such as `ams:et-0/0/1--fra:et-0/0/7`."""
+        ends = sorted([(self.a, self.a_port or ""), (self.b, self.b_port or "")])
+        return "--".join(f"{device}:{port}" if port else device for device, port in ends)
+
+
+def name_parallel_links(links: Iterable[LinkSpec]) -> list[LinkSpec]:
+    """Give ids to parallel links that neither an id nor their ports tell apart."""
+    links = list(links)
+    between = Counter(frozenset((link.a, link.b)) for link in links)
+    copies: Counter[str] = Counter()
+    for position, link in enumerate(links):
+        if (
+            link.link is None
+            and not (link.a_port and link.b_port)
+            and between[frozenset((link.a, link.b))] > 1
+        ):
+            stem = link.derived_id()
+            copies[stem] += 1
+            links[position] = link._replace(link=stem if copies[stem] == 1 else f"{stem}#{copies[stem]}")
+    return links
+
+
+def inventory_events(
+    links: Iterable[LinkSpec], devices: Iterable[str], ts: int, network: str = DEFAULT_NETWORK
+) -> list[Event]:
+    """An inventory as one step, which applies its difference from the inventory before it."""
+    links = name_parallel_links(links)
+    linked = {end for link in links for end in (link.a, link.b)}
+    rows: list[dict[str, Any]] = [{"type": "link_declared", **link._asdict()} for link in links]
+    rows += [{"type": "device_declared", "device": device} for device in devices if device not in linked]
+    rows.append({"type": "inventory_complete"})
+    return [event_from_mapping(row, ts, network) for row in rows]
