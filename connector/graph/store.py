@@ -1,0 +1,102 @@
+"""The graph in Neo4j, which holds the connector's whole state."""
+
+from collections.abc import Sequence
+from typing import Self
+
+from connector.config import Settings
+from connector.errors import InputError, ServerUnavailableError
+from connector.graph import schema
+from connector.graph.checkpoints import (
+    READ_OWNER,
+    Checkpoint,
+    Claim,
+    foreign_network_error,
+    read_checkpoints,
+    read_owners,
+)
+from connector.graph.connection import Connection
+from connector.graph.reading import read_network
+from connector.graph.retention import delete_older
+from connector.graph.writes import WindowRow, outcome_writes, window_writes
+from connector.verdicts.rows import Outcome, StoredNetwork
+
+_SNAPSHOT_TRIES = 10
+
+
+class GraphStore:
+    """A scope is what one checkpoint covers, a topic or a partition, named as a message would name it.
+
+    Any call may raise `ServerUnavailableError`: wait, then repeat it with the same arguments. Any other
+    `ServerError` is final.
+    """
+
+    def __init__(self, settings: Settings) -> None:
+        self._connection = Connection(settings)
+        self._claims: dict[str, Claim] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def prepare(self) -> None:
+        """Check the stored format's version, and create the constraints and indexes."""
+        schema.prepare(self._connection)
+
+    def claim(self, scope: str) -> str | None:
+        """Fence off older writers, finish what they left half written, and return the checkpoint."""
+        claim = self._claims[scope] = Claim(self._connection, scope)
+        return claim.body
+
+    def networks(self, scope: str) -> list[str]:
+        """The networks that a claimed scope has written."""
+        return sorted(self._claims[scope].networks)
+
+    def load(self, scope: str, network: str) -> StoredNetwork | None:
+        """A network as of the claimed scope's checkpoint, or None if it is new."""
+        if network in self._claims[scope].networks:
+            return read_network(self._connection, network)
+        for [owner] in self._connection.read(READ_OWNER, name=network):
+            if owner != scope:
+                raise foreign_network_error(network, owner, scope)
+        return None
+
+    def commit(
+        self, scope: str, outcomes: Sequence[Outcome], windows: Sequence[WindowRow], checkpoint: str
+    ) -> None:
+        """Write results and checkpoint, all or nothing, unless a newer writer has claimed the scope."""
+        writes = [write for outcome in outcomes for write in outcome_writes(outcome)]
+        # Last, so that a reader who sees a window sees all its results, even if they came in pieces.
+        writes += window_writes(windows)
+        self._claims[scope].commit(writes, {write.network for write in writes}, checkpoint)
+
+    def expire(self, scope: str, before: int) -> int:
+        """Delete some history, answers and windows older than an instant. Repeat until it returns 0."""
+        return sum(delete_older(self._connection, network, before) for network in self.networks(scope))
+
+    def checkpoints(self) -> list[Checkpoint]:
+        """Every scope's checkpoint. This needs no claim and disturbs no writer."""
+        return read_checkpoints(self._connection) if schema.check_format(self._connection) else []
+
+    def snapshot(self, network: str) -> StoredNetwork:
+        """A network as of one whole commit. This needs no claim and disturbs no writer."""
+        owners = read_owners(self._connection) if schema.check_format(self._connection) else {}
+        if network not in owners:
+            known = f"it has {', '.join(map(repr, owners))}" if owners else "`offconn run` has stored none"
+            raise InputError(f"Neo4j has no network {network!r}; {known}")
+        for _ in range(_SNAPSHOT_TRIES):
+            before = self._checkpoint_of(owners[network])
+            if not before.pending:
+                stored = read_network(self._connection, network)
+                if self._checkpoint_of(owners[network]) == before:
+                    return stored
+        raise ServerUnavailableError(
+            f"network {network!r} is still being written; try again when `offconn run` has caught up"
+        )
+
+    def _checkpoint_of(self, scope: str) -> Checkpoint:
+        return next(found for found in read_checkpoints(self._connection) if found.scope == scope)
