@@ -5,6 +5,7 @@ the key `max_window_events` in the file, in that order of rank. Its description 
 """
 
 import json
+import os
 import re
 import shlex
 from pathlib import Path
@@ -52,8 +53,9 @@ def _written(duration: str) -> Any:
 
 
 def _existing_file(path: Path) -> Path:
-    path = path.expanduser()
-    if not path.is_file():
+    path = Path(os.path.expanduser(path))
+    # A pipe will do, so that `-` and `<(command)` work.
+    if str(path) != "-" and (not os.path.exists(path) or os.path.isdir(path)):
         raise ValueError(f"there is no file {str(path)!r}")
     return path
 
@@ -62,6 +64,10 @@ def _topic_name(name: str) -> str:
     if not re.fullmatch(r"[A-Za-z0-9._-]{1,249}", name) or name in (".", ".."):
         raise ValueError(f"{name!r} is no topic name: use up to 249 letters, digits, '.', '_' and '-'")
     return name
+
+
+def _topic_names(names: str) -> str:
+    return ",".join(sorted({_topic_name(name.strip()) for name in names.split(",")}))
 
 
 def _lower(value: object) -> object:
@@ -99,7 +105,7 @@ def _mapping(value: object) -> object:
     for item in items:
         if not isinstance(item, str) or "=" not in item:
             raise ValueError(f"{item!r} is not NAME=VALUE")
-    return dict(item.split("=", 1) for item in items)
+    return {name.strip(): value.strip() for name, value in (item.split("=", 1) for item in items)}
 
 
 Duration = Annotated[int, BeforeValidator(_nanoseconds), Metavar("DURATION")]
@@ -123,7 +129,9 @@ class Settings(BaseModel):
     kafka: Annotated[str, Metavar("HOST:PORT")] = Field(
         default="localhost:9092", description="Kafka brokers, separated by commas."
     )
-    topic: Topic = Field(default="topology-events", description="The topic that carries the events.")
+    topic: Annotated[str, AfterValidator(_topic_names), Metavar("NAME")] = Field(
+        default="topology-events", description="The topic that carries the events, or several with commas."
+    )
     kafka_security: Annotated[
         Literal["PLAINTEXT", "SSL", "SASL_PLAINTEXT", "SASL_SSL"], BeforeValidator(_upper)
     ] = Field(default="PLAINTEXT", description="Kafka's security protocol.")
@@ -146,6 +154,14 @@ class Settings(BaseModel):
     scale_out: bool = Field(
         default=False,
         description="Share the topic with the group's other instances; each network needs one partition.",
+    )
+    session_timeout: Duration = Field(
+        default=_written("15s"), ge=10**9, description="How long the group waits for an instance that died."
+    )
+    connect_timeout: Duration = Field(
+        default=_written("20s"),
+        ge=0,
+        description="How long a one-off run waits for a server that has not answered yet.",
     )
 
     neo4j: Annotated[str, Metavar("URI")] = Field(
@@ -185,7 +201,10 @@ class Settings(BaseModel):
         default=100_000, description="A window closes early once it holds this many events."
     )
     max_buffered_events: Count = Field(
-        default=500_000, description="Reading pauses while this many events wait in memory."
+        default=500_000, description="The most events that may wait in memory, and so the largest step."
+    )
+    max_clock_skew: Duration = Field(
+        default=_written("15m"), ge=0, description="An event dated further ahead than this is set aside."
     )
 
     watch: Annotated[tuple[tuple[Name, Name], ...], BeforeValidator(_pairs), Metavar("A B")] = Field(
@@ -239,9 +258,13 @@ class Settings(BaseModel):
         return self.kafka.split(",")
 
     @property
+    def topics(self) -> list[str]:
+        return self.topic.split(",")
+
+    @property
     def dead_letters(self) -> str:
         """The dead-letter topic's name, whether set or derived."""
-        return self.dead_letter_topic or f"{self.topic}.dead-letters"
+        return self.dead_letter_topic or f"{self.topics[0]}.dead-letters"
 
     @property
     def zone(self) -> ZoneInfo:
@@ -309,6 +332,8 @@ class Settings(BaseModel):
             raise ValueError("kafka_key_file needs kafka_cert_file")
         if (self.source_label is None) != (self.source_relationship is None):
             raise ValueError("source_label and source_relationship go together")
-        if self.dead_letter_topic == self.topic:
+        if self.dead_letters in self.topics:
             raise ValueError("dead_letter_topic must differ from topic")
+        if self.scale_out and len(self.topics) > 1:
+            raise ValueError("scale_out takes one topic, since each network must live on one partition")
         return self

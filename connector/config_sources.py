@@ -98,7 +98,7 @@ def _from_file(path: Path) -> dict[str, _Given]:
         if metavar == "DURATION":
             value = str(value)  # A bare number must mean what it does in a flag, not nanoseconds.
         elif metavar == "FILE" and isinstance(value, str):
-            value = path.parent / Path(value).expanduser()
+            value = path.parent / os.path.expanduser(value)
         elif name == "kafka" and isinstance(value, list):
             value = ",".join(map(str, value))
         given[name] = _Given(value, f"{path}: {key}")

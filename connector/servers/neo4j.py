@@ -20,13 +20,18 @@ class _Release(NamedTuple):
 
 
 # Left alone, Neo4j reports its usage, and the current release announces itself on the local network.
-_NO_REPORTS = {"dbms.usage_report.enabled": "false"}
+_NO_REPORTS = {"dbms.usage_report.enabled": "false", "client.allow_telemetry": "false"}
 _NO_FLEET = {"server.fleet_discovery.enabled": "false", "dbms.fleet_manager.enabled": "false"}
 RELEASES = {
     "lts": _Release("5.26.30", "CommunityEntryPoint", 17, _NO_REPORTS),
     "current": _Release("2026.08.1", "Neo4jCommunity", 21, _NO_REPORTS | _NO_FLEET),
 }
 _BROWSER = "org.neo4j.client:neo4j-browser:5.24.0"
+
+
+def as_variables(settings: Mapping[str, str]) -> dict[str, str]:
+    """Neo4j's settings, as its image takes them."""
+    return {"NEO4J_" + name.replace("_", "__").replace(".", "_"): value for name, value in settings.items()}
 
 
 class Neo4jServer(Server):
@@ -117,9 +122,8 @@ class Neo4jServer(Server):
     def _in_container(self) -> Process:
         from connector.servers.containers import Container
 
-        environment = {"NEO4J_AUTH": f"{self.username}/{self.password}"}
-        for name, value in self._configuration("0.0.0.0", "/tmp").items():
-            environment["NEO4J_" + name.replace("_", "__").replace(".", "_")] = value
+        environment = as_variables(self._configuration("0.0.0.0", "/tmp"))
+        environment["NEO4J_AUTH"] = f"{self.username}/{self.password}"
         return Container(
             f"neo4j:{self._release.version}",
             ports=[self.port, self._http_port] if self._browser else [self.port],
@@ -151,5 +155,4 @@ class Neo4jServer(Server):
             **(tls if self._tls else {}),
             **self._extra_settings,
             **self._release.no_calling_out,
-            "client.allow_telemetry": "false",
         }

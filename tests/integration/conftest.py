@@ -11,6 +11,7 @@ from connector.config import Settings
 from connector.config_sources import variable_of
 from connector.servers import KafkaServer, MissingToolsError, Neo4jServer
 from tests.integration import kept
+from tests.tools import missing_tool
 
 
 def pytest_collection_modifyitems(items):
@@ -26,9 +27,7 @@ def started(server_class, **options):
         try:
             server = stack.enter_context(server_class(**options))
         except MissingToolsError as error:
-            if os.environ.get("CI", "").lower() not in ("", "0", "false"):
-                raise
-            pytest.skip(str(error))
+            missing_tool(str(error))
         yield server
 
 
