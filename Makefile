@@ -1,0 +1,43 @@
+# Each target does its own set-up, in .venv. It takes Python 3.11 or newer and a C compiler.
+PYTHON ?= python3
+BIN := .venv/bin
+ENGINE_SOURCES := $(shell find offconn_engine -name '*.py' -o -name '*.pxd')
+
+.PHONY: help install demo test test-checked test-installed lint clean
+
+help: ## List these targets.
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-15s %s\n", $$1, $$2 }' Makefile
+
+install: .venv/engine-built ## Install offconn in .venv, or rebuild an engine that has changed.
+
+demo: install ## Stream simulated failures through Kafka into Neo4j. ARGS=--keep leaves them up.
+	@$(BIN)/offconn demo $(ARGS)
+
+test: install ## Run the tests, real servers included. ARGS goes to pytest.
+	$(BIN)/python -m pytest $(ARGS)
+
+test-checked: install ## Run the engine's tests on a build that checks every array access.
+	@false
+
+test-installed: install ## Install from a wheel, the sdist and git; run audit and demo. ARGS picks some.
+	PYTHON=$(BIN)/python bash .ci/check-installed $(ARGS)
+
+lint: install ## Check style and types.
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+clean: ## Remove .venv and all that was built.
+	rm -rf .venv build dist offconn.egg-info
+	find offconn_engine -name '*.so' -delete
+
+.venv/installed: pyproject.toml setup.py
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Needs Python 3.11+: make PYTHON=...")'
+	$(PYTHON) -m venv .venv
+	@echo "Installing offconn and compiling its engine; this takes a minute or two."
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	@touch $@ .venv/engine-built
+
+.venv/engine-built: $(ENGINE_SOURCES) | .venv/installed
+	@[ -f $@ ] && [ -z "$$(find $^ -newer $@)" ] || $(BIN)/python setup.py --quiet build_ext --inplace
+	@touch $@
