@@ -1,0 +1,41 @@
+"""`offconn convert`: shows what was understood of files."""
+
+import sys
+
+import click
+
+from connector.cli import options
+from connector.cli.inputs import load_events
+from connector.cli.progress import progress
+from connector.config import Settings
+
+_BATCH = 10_000
+
+
+@click.command()
+@click.argument("files", nargs=-1, metavar="[FILE...]")
+@options.with_settings(*options.FILES, *options.LOGS)
+def command(files: tuple[str, ...], settings: Settings) -> None:
+    """Print what was understood of files, as JSON Lines events in time order.
+
+    A FILE is an event log (JSON, JSON Lines or a table), an outage list, a dated topology, or records of
+    --feed; `-` is standard input. --topology is shown as a link_up for each link and a device_up for each
+    device that has none, at the time of the first event. Whatever was assumed or left out is told on
+    standard error.
+
+    \b
+    offconn convert --topology lab.clab.yml
+    offconn convert outages.csv --timezone Europe/Berlin --date-order dmy
+    offconn convert export.csv --column ts=Zeit --column state=Zustand
+    """
+    if not files and settings.topology is None:
+        if sys.stdin is None or sys.stdin.isatty():
+            raise click.UsageError("Give a FILE, '-' for standard input, or --topology FILE.")
+        files = ("-",)
+    events = load_events(files, settings, spell_out=True).events
+    with progress("writing", len(events)) as bar:
+        for start in range(0, len(events), _BATCH):
+            batch = events[start : start + _BATCH]
+            # JSON is UTF-8, whatever the locale.
+            click.echo("\n".join(event.to_json() for event in batch).encode())
+            bar.update(len(batch))

@@ -1,0 +1,60 @@
+"""What the commands that read files share: their options, and the telling of what was assumed."""
+
+import logging
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import click
+
+from connector.cli.progress import progress
+from connector.config import Settings
+from connector.files import EventLog, FileOptions, read_events
+from connector.inventory import Inventory, load_inventory
+from connector.logs import logging_json, printable
+
+_log = logging.getLogger(__name__)
+
+
+def read_options(settings: Settings, *, start: int = 0, spell_out: bool = False) -> FileOptions:
+    return FileOptions(
+        encoding=settings.encoding,
+        timezone=settings.zone,
+        date_order=settings.date_order,
+        columns={field.strip().lower(): heading.strip() for field, heading in settings.columns.items()},
+        topology=settings.topology,
+        network=settings.network,
+        feed=None if settings.feed in ("events", "offconn") else settings.feed,
+        aliases=settings.aliases,
+        year=settings.year,
+        skip_bad=settings.skip_bad,
+        start=start,
+        spell_out=spell_out,
+    )
+
+
+def load_events(
+    paths: Sequence[str | Path], settings: Settings, *, start: int = 0, spell_out: bool = False
+) -> EventLog:
+    """The files' events after `--topology`, which is dated `start` if there are no events."""
+    with progress("reading", len(paths), "files") as bar:
+        log = read_events(paths, read_options(settings, start=start, spell_out=spell_out), bar.update)
+    tell(log.notes)
+    tell(f"skipped {reason}: {count:,}" for reason, count in log.skipped.items())
+    return log
+
+
+def load_topology(settings: Settings) -> Inventory | None:
+    if settings.topology is None:
+        return None
+    inventory = load_inventory(settings.topology, read_options(settings))
+    tell(inventory.notes)
+    return inventory
+
+
+def tell(notes: Iterable[str]) -> None:
+    """Show on standard error what a reader assumed or left out."""
+    for note in notes:
+        if logging_json():
+            _log.warning("%s", note)
+        elif _log.isEnabledFor(logging.WARNING):
+            click.echo(f"offconn: {printable(note)}", err=True)

@@ -1,0 +1,26 @@
+"""Files as people save them, turned into text, tables, JSON values and times."""
+
+from connector.documents.dates import TimeReader
+from connector.documents.json_values import looks_like_json, read_json_values, scan_json
+from connector.documents.options import DEFAULT_OPTIONS, ReadOptions
+from connector.documents.tables import Table, Vocabulary, find_table, heading_key, read_table
+from connector.documents.text import STANDARD_INPUT, Document, decode_document, read_document, shown
+
+__all__ = [
+    "DEFAULT_OPTIONS",
+    "STANDARD_INPUT",
+    "Document",
+    "ReadOptions",
+    "Table",
+    "TimeReader",
+    "Vocabulary",
+    "decode_document",
+    "find_table",
+    "heading_key",
+    "looks_like_json",
+    "read_document",
+    "read_json_values",
+    "read_table",
+    "scan_json",
+    "shown",
+]

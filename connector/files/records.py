@@ -1,0 +1,109 @@
+"""JSON events, and producers' records saved to a file, read through a feed as they would be from Kafka."""
+
+import io
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from itertools import islice
+from typing import Any
+
+from connector.documents import Document, heading_key, looks_like_json, scan_json
+from connector.documents.json_values import parse_json
+from connector.errors import InputError
+from connector.events import FIELDS
+from connector.feeds import Feed, Record
+from connector.files.log import FileOptions, Skipped, Source
+from connector.files.rows import RowReader, row_of, rows_in
+from connector.times import from_datetime
+
+UNRELATED = "records about something else"
+_FIELD_KEYS = {heading_key(field) for field in FIELDS}
+
+
+def read_records(document: Document, feed: Feed, options: FileOptions, skipped: Skipped) -> Source:
+    source = Source(document.name)
+    # A feed takes a syslog line's missing year from the time of its record: mid-year is near every day.
+    timestamp = from_datetime(datetime(options.year, 7, 2, tzinfo=UTC)) if options.year else None
+    for line, text in _record_texts(document):
+        try:
+            events = feed.decode(Record(text.encode(), timestamp))
+        except InputError as error:
+            skipped.bad_row(document, line, error)
+            continue
+        source.add(line, events)
+        if not events:
+            skipped.counts[UNRELATED] += 1
+    return source
+
+
+def read_json_events(document: Document, feed: Feed, options: FileOptions, skipped: Skipped) -> RowReader:
+    """offconn's own events go straight through the feed; other keys and spellings are read as rows."""
+    rows = RowReader(document, options, skipped)
+    rows.settle_times(
+        rows_in(map(_value_or_none, (text for _, text in _record_texts(document))), options.columns)
+    )
+    first = next(map(_value_or_none, (text for _, text in _record_texts(document))), None)
+    regular = not options.columns and (not isinstance(first, dict) or _has_regular_keys(first))
+    for line, text in _record_texts(document):
+        if regular:
+            try:
+                events = feed.decode(Record(text.encode()))
+            except InputError:
+                events = []
+            if events:
+                rows.source.add(line, events)
+                continue
+        try:
+            _read_carefully(rows, feed, line, text, options, skipped)
+        except InputError as error:
+            skipped.bad_row(document, line, error)
+    return rows
+
+
+def _read_carefully(
+    rows: RowReader, feed: Feed, line: int, text: str, options: FileOptions, skipped: Skipped
+) -> None:
+    value = parse_json(text)
+    if isinstance(value, dict) and (row := row_of(value, options.columns)) and "specversion" not in value:
+        rows.add(line, row)
+    elif events := feed.decode(Record(text.encode())):
+        rows.source.add(line, events)
+    else:
+        skipped.counts[UNRELATED] += 1
+
+
+def _has_regular_keys(value: dict[str, Any]) -> bool:
+    """False if a key is a field in other words or letters, which the feed would ignore."""
+    try:
+        row = row_of(value, {})
+    except InputError:
+        return False
+    return row is None or all(field in value for field in row if heading_key(field) in _FIELD_KEYS)
+
+
+def _value_or_none(text: str) -> Any:
+    try:
+        return parse_json(text)
+    except InputError:
+        return None
+
+
+def _record_texts(document: Document) -> Iterator[tuple[int, str]]:
+    """Each record's line and text. With one to a line, a damaged record spoils no other."""
+    if looks_like_json(document) and not _is_one_to_a_line(document):
+        for line, _, text in scan_json(document):
+            yield line, text
+        return
+    for line, text in enumerate(io.StringIO(document.text), 1):
+        text = text.strip()
+        if text.startswith("[") and isinstance(_value_or_none(text), list):
+            yield from ((line, item) for _, _, item in scan_json(Document(document.name, text)))
+        elif text and not text.startswith(("#", "//")):
+            yield line, text
+
+
+def _is_one_to_a_line(document: Document) -> bool:
+    lines = (text for text in io.StringIO(document.text[: 2**16]) if text.strip()[:1] not in ("", "#", "/"))
+    first, *others = islice(lines, 3) if document.text[: 2**16].strip() else [""]
+    if not first.lstrip().startswith("{"):
+        return False
+    return any(isinstance(_value_or_none(text), dict) for text in [first, *others] if text.startswith("{"))

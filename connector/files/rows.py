@@ -1,0 +1,213 @@
+"""A row of a table, or a JSON object in everyday words, as an event or an outage."""
+
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from connector.documents import Document, Table, TimeReader, heading_key, shown
+from connector.documents.vocabulary import (
+    DEVICE_COLUMNS,
+    LINK_COLUMNS,
+    SPAN_COLUMNS,
+    TIME_COLUMNS,
+    TYPE_COLUMNS,
+    present,
+    state_of,
+    with_near_end,
+)
+from connector.errors import InputError
+from connector.events import EVENT_TYPES, Event, event_from_mapping
+from connector.files.log import FileOptions, Skipped, Source
+from connector.files.outages import Outage
+from connector.inventory.values import text_of
+
+Row = tuple[int, dict[str, str]]
+
+COLUMNS = {
+    **TIME_COLUMNS,
+    **TYPE_COLUMNS,
+    **LINK_COLUMNS,
+    **DEVICE_COLUMNS,
+    **SPAN_COLUMNS,
+    "network": (),
+    "id": ("query_id",),
+}
+_SUBJECTS = [{"a", "b"}, {"link"}, {"device"}]
+_SPANS = [{start, end} for start in ("start", "start_date") for end in ("end", "end_date")]
+SHAPES = [
+    {"ts", "type", "a", "b"},
+    {"ts", "state", "a", "b"},
+    *({*span, *subject} for span in _SPANS for subject in _SUBJECTS),
+    *(
+        {time, change, *subject}
+        for time in TIME_COLUMNS
+        for change in ("type", "state")
+        for subject in _SUBJECTS
+    ),
+    {"ts", "type"},
+]
+
+_FIELD_OF = {heading_key(name): field for field, names in COLUMNS.items() for name in (*names, field)}
+_TYPE_OF = {heading_key(kind): kind for kind in EVENT_TYPES}
+_TIME_FIELDS = ("ts", "date", "start", "start_date", "end", "end_date")
+_ONLY_A_CLOCK = re.compile(r"\d\d?:\d\d(?!.*\b\d{4}$)")
+_NO_END = ("ongoing", "open", "now", "present")
+_MAX_REMEMBERED_ROWS = 500_000
+
+
+def is_outage_list(fields: Collection[str]) -> bool:
+    return any(all(field in fields for field in span) for span in _SPANS)
+
+
+def row_of(value: Mapping[str, Any], chosen: Mapping[str, str]) -> dict[str, str] | None:
+    """A JSON object as a row, or None if its keys are not those of an event or an outage."""
+    field_of = (
+        {key: field for key, field in _FIELD_OF.items() if field not in chosen} if chosen else _FIELD_OF
+    )
+    field_of = field_of | {heading_key(name): field for field, name in chosen.items()} if chosen else field_of
+    cells: dict[str, Any] = {}
+    for key, item in value.items():
+        field = field_of.get(heading_key(key))
+        if field is None or (field in cells and field in value and key != field):
+            continue
+        if field in cells and key != field and cells[field] != item:
+            raise InputError(f"two keys could be {field}, one of them {shown(key)}; choose with --column")
+        cells[field] = str(item).lower() if field == "state" and isinstance(item, bool) else item
+    if "start" in cells and not cells.keys() & {"ts", "date"}:
+        cells.setdefault("end", None)
+    if not any(shape <= cells.keys() for shape in SHAPES):
+        return None
+    for field, item in cells.items():
+        if isinstance(item, bool | list | dict):
+            raise InputError(f"{field} must be text or a number")
+    return {field: text for field, item in cells.items() if (text := text_of(item))}
+
+
+class RowReader:
+    """Reads the rows of one file into its `source`, or into `outages`."""
+
+    def __init__(self, document: Document, options: FileOptions, skipped: Skipped) -> None:
+        self.source = Source(document.name)
+        self.outages: list[Outage] = []
+        self._document = document
+        self._options = options
+        self._skipped = skipped
+        self._times = TimeReader(options)
+        self._last_time = ("", 0)
+        # A log names the same few links again and again, so each distinct row is validated once.
+        self._seen: dict[tuple[tuple[str, str], ...], dict[str, Any]] = {}
+
+    def read_table(self, table: Table) -> None:
+        table.note_unused_columns()
+        if any(heading_key(table.heading(f)).endswith("utc") for f in _TIME_FIELDS if f in table.fields):
+            self._times = TimeReader(replace(self._options, timezone=FileOptions.timezone))
+        self.settle_times(row for _, row in table.records(on_error=lambda *_: None))
+        outages = is_outage_list(table.fields)
+        line = 0
+        for line, row in table.records(on_error=self._bad_row):
+            try:
+                self._add_outage(line, row) if outages else self._add_event(line, row)
+            except InputError as error:
+                self._bad_row(line, error)
+        if not line:
+            self._document.note(table.header_line, "there is a header, but no rows")
+
+    def settle_times(self, rows: Iterable[dict[str, str]]) -> None:
+        self._times.settle(row[field] for row in rows for field in _TIME_FIELDS if field in row)
+
+    def add(self, line: int, row: dict[str, str]) -> None:
+        if row.keys() & {"start", "start_date"} and not row.keys() & {"ts", "date"}:
+            self._add_outage(line, row)
+        else:
+            self._add_event(line, row)
+
+    def _bad_row(self, line: int, cause: InputError) -> None:
+        self._skipped.bad_row(self._document, line, cause)
+
+    def _add_event(self, line: int, row: dict[str, str]) -> None:
+        cell = _joined(row.pop("date"), row.pop("ts", None)) if "date" in row else row.pop("ts", None)
+        if cell is None:
+            raise InputError("the event has no time")
+        if cell != self._last_time[0]:
+            self._last_time = cell, self._times.read(cell)
+        key = tuple(row.items())
+        fields = self._seen.get(key)
+        if fields is None:
+            row = _subject(row)
+            event = self._event(row, _type_of(row), 0)
+            fields = {name: getattr(event, name) for name in event.to_dict() if name != "ts"}
+            if len(self._seen) < _MAX_REMEMBERED_ROWS:
+                self._seen[key] = fields
+        self.source.events.append(Event(ts=self._last_time[1], **fields))
+        self.source.lines.append(line)
+
+    def _add_outage(self, line: int, row: dict[str, str]) -> None:
+        first, last = (
+            _joined(present(row.get(f"{end}_date")), present(row.get(end))) for end in ("start", "end")
+        )
+        if first is None:
+            raise InputError("the outage has no start")
+        # One date column may serve two columns of clock times.
+        if day := row.get("date") or row.get("start_date"):
+            first, last = _joined(day, first) or first, last and _joined(day, last)
+        start = self._times.read(first)
+        end = None if last is None or last.lower() in _NO_END else self._times.read(last)
+        if end is not None and end < start:
+            raise InputError(f"the outage ends at {shown(last)}, before its start at {shown(first)}")
+        row = _subject(row)
+        down = self._event(row, f"{_kind_of(row)}_down", start)
+        self.outages.append(Outage(down, end, self._document.name, line))
+
+    def _event(self, row: dict[str, str], kind: str, ts: int) -> Event:
+        fields = {field: cell for field, cell in row.items() if field not in _TIME_FIELDS}
+        fields["type"] = kind
+        if kind != "query":
+            fields.pop("id", None)
+        return event_from_mapping(fields, ts, self._options.network)
+
+
+def _joined(day: str | None, time: str | None) -> str | None:
+    return f"{day} {time}" if day and time and _ONLY_A_CLOCK.match(time) else time or day
+
+
+def _subject(row: dict[str, str]) -> dict[str, str]:
+    optional = ("a_port", "b_port", "link", "port", "network")
+    return with_near_end(
+        {field: cell for field, cell in row.items() if field not in optional or present(cell)}
+    )
+
+
+def _kind_of(row: dict[str, str]) -> str:
+    if row.keys() & {"a", "b", "link"} or "device" not in row:
+        return "link"
+    return "port" if "port" in row else "device"
+
+
+def _type_of(row: dict[str, str]) -> str:
+    word, state_word = row.get("type", ""), row.get("state", "")
+    kind, state = _TYPE_OF.get(heading_key(word)), state_of(state_word)
+    # Beside a state, a column called type often holds something else, such as the medium.
+    stated = state_of(word) if kind is None and (state is None or word.isalpha()) else None
+    said = stated or (kind or "").rpartition("_")[2]
+    if state and said in ("up", "down") and said != state:
+        raise InputError(f"the type {shown(word)} contradicts the state {shown(state_word)}")
+    if kind:
+        return kind
+    if stated or state:
+        return f"{_kind_of(row)}_{stated or state}"
+    if state_word:
+        raise InputError(f"unknown state {shown(state_word)}; use up, down or removed")
+    if word:
+        raise InputError(f"unknown type {shown(word)}; use up, down or one of {', '.join(EVENT_TYPES[:11])}")
+    raise InputError("the event has no type or state")
+
+
+def rows_in(values: Iterable[Any], chosen: Mapping[str, str]) -> Iterator[dict[str, str]]:
+    for value in values:
+        try:
+            row = row_of(value, chosen) if isinstance(value, dict) else None
+        except InputError:
+            continue
+        if row:
+            yield row
