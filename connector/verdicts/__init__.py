@@ -1,6 +1,8 @@
 """Verdicts from events. No I/O and no clock: `run`, `audit` and `plan` all go through `Network`."""
 
-from connector.verdicts.network import Network
+from connector.topology import Unknown
+from connector.topology.trace import DeviceChange, LinkChange
+from connector.verdicts.network import Network, stored_configuration
 from connector.verdicts.rows import (
     FLAGS,
     Answer,
@@ -12,7 +14,6 @@ from connector.verdicts.rows import (
     Rejection,
     RemovedLink,
     StoredNetwork,
-    Unknown,
     Verdict,
     flags_of,
 )
@@ -20,8 +21,10 @@ from connector.verdicts.rows import (
 __all__ = [
     "FLAGS",
     "Answer",
+    "DeviceChange",
     "DeviceRow",
     "Entry",
+    "LinkChange",
     "LinkRow",
     "Network",
     "Outcome",
@@ -32,4 +35,5 @@ __all__ = [
     "Unknown",
     "Verdict",
     "flags_of",
+    "stored_configuration",
 ]

@@ -1,13 +1,42 @@
 """One network's state, advanced by events."""
 
+import json
 from collections.abc import Iterable
+from operator import attrgetter
 
-from connector.verdicts.rows import DeviceRow, Entry, LinkRow, Outcome, StoredNetwork, Verdict
+from connector.errors import InputError
+from connector.events import Event
+from connector.topology import NEVER, Graph, Topology, Unknown, encode
+from connector.topology.matching import find_link, spec_of
+from connector.topology.trace import Trace
+from connector.verdicts.flags import Flags
+from connector.verdicts.rows import (
+    DeviceRow,
+    Entry,
+    LinkRow,
+    Outcome,
+    Rejection,
+    RemovedLink,
+    StoredNetwork,
+    Verdict,
+)
+from connector.verdicts.timeline import KINDS, Solver, Timeline
+from connector.verdicts.tracker import Query, Tracker
+from connector.verdicts.watches import Watches, ordered
 
 
 class Network:
-    last_step: int | None
-    reconfigured: bool
+    """The topology and the verdicts of one network.
+
+    Verdicts depend on the entries alone: not on how they are divided among calls of `advance`, nor on
+    whether the network was rebuilt from its stored rows in between. With `flags=False` an outcome has
+    no device and link rows, and cannot be restored from. With `trace=True` it lists each step's changes.
+
+    >>> network = Network("eu", watches=[("ams", "fra")])
+    >>> outcome = network.advance([(7, Event(ts=7, type="link_up", a="ams", b="fra"), None)])
+    >>> outcome.current[0].since, outcome.current[0].edge_connectivity, outcome.current[0].cut_links
+    (7, 1, ('ams--fra',))
+    """
 
     def __init__(
         self,
@@ -17,21 +46,224 @@ class Network:
         stored: StoredNetwork | None = None,
         *,
         flags: bool = True,
+        trace: bool = False,
         threads: int | None = None,
     ) -> None:
         self.name = name
+        self.last_step: int | None = None
+        self._configured_watches = {ordered(a, b) for a, b in watches}
+        self._core = frozenset(core)
+        self._has_flags = flags
+        self._threads = threads
+
+        self._topology = Topology()
+        self._graph = self._topology.graph
+        self._watches = Watches(self._graph)
+        self._watched = Tracker(self._graph)
+        self._to_core = Tracker(self._graph)
+        self._flags = Flags(self._graph)
+        self._are_flags_stale = False
+        self._stored_core: frozenset[str] = frozenset()
+        self._asked: dict[tuple[str, str, str | None], None] = {}  # in the step that is open
+        self._queries: list[Query] = []
+        self._handlers = {
+            **self._topology.handlers,
+            "watch": self._watches.apply,
+            "unwatch": self._watches.apply,
+            "query": self._ask,
+        }
+        if stored is not None:
+            self._restore(stored)
+        self._trace = Trace(self._graph) if trace else None
+        # Whether the watches or the core differ from those stored. Any `advance` puts that right.
+        self.reconfigured = self.last_step is not None and (
+            self._stored_core != self._core or self._watches.configured() != self._configured_watches
+        )
+
+    def _restore(self, stored: StoredNetwork) -> None:
+        graph = self._graph
+        for text, state in stored.state.items():
+            key, value = json.loads(text), json.loads(state)
+            if key == ["network"]:
+                self.last_step, self._stored_core = value[0], frozenset(value[1])
+            elif key[0] == "watch":
+                self._watches.restore(key, value)
+            else:
+                self._topology.restore(key, value)
+        devices, links, current = list(stored.devices), list(stored.links), list(stored.current)
+        for row in devices:
+            device = graph.device(row.name)
+            device.up, device.present, device.updated, device.declared = row[1:5]
+        for link in links:
+            a, b = graph.devices[link.a], graph.devices[link.b]
+            graph.place_link(
+                link.id,
+                a,
+                link.a_port,
+                b,
+                link.b_port,
+                link.named,
+                link.reported_up,
+                link.updated,
+                link.declared,
+            )
+        self._flags.restore(devices, links)
+        self._watched.restore([verdict for verdict in current if verdict.b is not None])
+        self._to_core.restore([verdict for verdict in current if verdict.b is None])
+        graph.take_changes()
 
     def advance(self, entries: Iterable[Entry]) -> Outcome:
-        raise NotImplementedError
+        """Apply whole steps, in order, none earlier than `last_step`, and return what they changed."""
+        outcome = Outcome(self.name)
+        core_changed = self._stored_core != self._core
+        times = self._apply(entries, outcome)
+        if not times:
+            return outcome
+        graph = self._graph
+        timeline = Timeline(graph, times)
+        core = self._core_vertices()
+        self._watched.advance(Solver(timeline, (), self._threads), outcome, self._queries)
+        self._to_core.advance(Solver(timeline, core, self._threads), outcome, recheck=core_changed)
+        outcome.change_times.sort()
+        self._queries = []
+        self.last_step, self._stored_core = times[-1], self._core
+        self._are_flags_stale |= (
+            core_changed or bool(graph.changes.added_links) or not self._flags.is_current()
+        )
+        if self._has_flags:
+            self._add_rows(outcome)
+        changes = graph.take_changes()
+        outcome.state, outcome.unknown, outcome.superseded = (
+            changes.state,
+            changes.unknown,
+            changes.superseded,
+        )
+        outcome.state[encode("network")] = encode(self.last_step, sorted(self._core))
+        return outcome
+
+    def _apply(self, entries: Iterable[Entry], outcome: Outcome) -> list[int]:
+        """Apply the entries to the topology, and return the time of each step."""
+        times: list[int] = []
+        if self.last_step is None:
+            self._watches.configure(self._configured_watches)
+        elif self.reconfigured:
+            # Nothing has changed since the last step, so the new verdicts have held since then.
+            self.reconfigured = False
+            self._watches.configure(self._configured_watches)
+            self._graph.came_or_went.extend(self._graph.by_vertex)
+            self._end_step(times, self.last_step, outcome)
+        handlers, end_step = self._handlers, self._end_step
+        step, earliest = NEVER, self.last_step or 0
+        for at, event, origin in entries:
+            if at != step:
+                if at < earliest:
+                    raise ValueError(f"the step at {at} comes after the one at {earliest}")
+                if step != NEVER:
+                    end_step(times, step, outcome)
+                step = earliest = at
+            try:
+                # An event dated ahead of its step must not outrank the ones that follow it.
+                handlers[event.type](event, event.ts if event.ts < at else at)
+            except InputError as error:
+                outcome.rejected.append(Rejection(origin, str(error), event))
+        if step != NEVER:
+            end_step(times, step, outcome)
+        return times
+
+    def _ask(self, event: Event, ts: int) -> None:
+        self._asked[*ordered(event.a, event.b), event.id] = None
+
+    def _end_step(self, times: list[int], at: int, outcome: Outcome) -> None:
+        self._topology.end_step()
+        if self._trace is not None:
+            self._trace.end_step(at, outcome.link_changes, outcome.device_changes)
+        if self._graph.came_or_went or self._watches.changed or self._asked:
+            self._note_questions(len(times))
+        times.append(at)
+
+    def _note_questions(self, moment: int) -> None:
+        """Tell the trackers what this step starts, stops and asks."""
+        graph = self._graph
+        if self._core or self._stored_core:
+            for device in graph.came_or_went:
+                is_followed = device.present and bool(self._core) and device.name not in self._core
+                self._to_core.follow((device.name, None), is_followed, moment)
+        named: list[str] = []
+        for pair, is_watched in self._watches.changed.items():
+            self._watched.follow(pair, is_watched, moment)
+            if is_watched and pair not in self._configured_watches:
+                named.extend(pair)
+        for a, b, query_id in self._asked:
+            self._queries.append(Query(moment, a, b, query_id))
+            named.extend((a, b))
+        graph.changes.unknown.update(
+            Unknown("device", name) for name in named if not graph.device(name).present
+        )
+        graph.came_or_went.clear()
+        self._watches.changed.clear()
+        self._asked.clear()
+
+    def _core_vertices(self) -> list[int]:
+        return sorted(self._graph.devices[name].vertex for name in self._core if name in self._graph.devices)
+
+    def _core_verdict(self, name: str) -> Verdict | None:
+        return self._to_core.verdict((name, None))
+
+    def _add_rows(self, outcome: Outcome) -> None:
+        graph, changes = self._graph, self._graph.changes
+        self._update_flags()
+        pairs = [*outcome.dropped, *((verdict.a, verdict.b) for verdict in outcome.current)]
+        changes.devices.update(graph.devices[a] for a, b in pairs if b is None)
+        devices = sorted(changes.devices, key=attrgetter("vertex"))
+        outcome.devices = self._flags.device_rows(devices, self._core_verdict)
+        outcome.links = self._flags.link_rows(sorted(changes.links, key=attrgetter("slot")))
+        never_stored = set(changes.added_links)
+        outcome.removed_links = [
+            RemovedLink(link.id, link.a.name, link.b.name)
+            for link in changes.removed_links
+            if link not in never_stored
+        ]
+
+    def _update_flags(self) -> None:
+        if self._are_flags_stale:
+            self._are_flags_stale = False
+            devices, links = self._flags.update(self._core_vertices())
+            self._graph.changes.devices.update(devices)
+            self._graph.changes.links.update(links)
 
     def devices(self) -> list[DeviceRow]:
-        raise NotImplementedError
+        """Every device as it stands, those that are not present too."""
+        self._update_flags()
+        return self._flags.device_rows(self._graph.by_vertex, self._core_verdict)
 
     def links(self) -> list[LinkRow]:
-        raise NotImplementedError
+        self._update_flags()
+        return self._flags.link_rows(list(self._graph.links.values()))
 
     def current(self) -> list[Verdict]:
-        raise NotImplementedError
+        return self._watched.current() + self._to_core.current()
+
+    def level_counts(self) -> dict[str, list[int]]:
+        """For "edge" and "vertex" connectivity, how many current verdicts have 0, 1, 2 and 3."""
+        counts = self._watched.level_counts() + self._to_core.level_counts()
+        return dict(zip(KINDS, counts.tolist(), strict=True))
 
     def missing_devices(self) -> list[str]:
-        raise NotImplementedError
+        """The configured names, watched or core, that are not in the topology."""
+        names = self._core.union(*self._configured_watches)
+        return sorted(name for name in names if not self._graph.has_device(name))
+
+    def find_link(self, event: Event) -> str | None:
+        """The id of the existing link that a link event is about. InputError if it is ambiguous."""
+        link = find_link(self._graph, spec_of(event), event.link)
+        return None if link is None else link.id
+
+
+def stored_configuration(stored: StoredNetwork) -> tuple[list[tuple[str, str]], list[str]]:
+    """The watches and the core that a stored network was last advanced with."""
+    watches = Watches(Graph())
+    for text, state in stored.state.items():
+        if (key := json.loads(text))[0] == "watch":
+            watches.restore(key, json.loads(state))
+    _, core = json.loads(stored.state.get(encode("network"), encode(None, [])))
+    return sorted(watches.configured()), core

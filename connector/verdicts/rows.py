@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from connector.events import Event
+from connector.topology import Unknown
+from connector.topology.trace import DeviceChange, LinkChange
 
 # (the instant at which it takes effect, the event, where it came from). The instant is the
 # event's own time unless it came late. The origin is only handed back, with a rejection.
@@ -109,13 +111,6 @@ class Rejection(NamedTuple):
     event: Event
 
 
-class Unknown(NamedTuple):
-    """Something that an event named and the topology lacks."""
-
-    kind: str  # "device", "port" or "link"
-    name: str
-
-
 @dataclass(slots=True)
 class Outcome:
     """What one call of `Network.advance` changed. Each key occurs at most once in each list.
@@ -138,6 +133,9 @@ class Outcome:
     rejected: list[Rejection] = field(default_factory=list)
     unknown: Counter[Unknown] = field(default_factory=Counter)
     superseded: int = 0  # late events that a newer one had overtaken
+    # Only from a network made with `trace=True`.
+    link_changes: list[LinkChange] = field(default_factory=list)
+    device_changes: list[DeviceChange] = field(default_factory=list)
 
 
 @dataclass(slots=True)

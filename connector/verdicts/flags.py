@@ -1,0 +1,131 @@
+"""The flags and groups of devices and links, kept as arrays so that only what differs becomes a row."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+import offconn_engine as engine
+from connector.topology import Device, Graph, Link
+from connector.verdicts.arrays import Ints, distinct, grown
+from connector.verdicts.groups import Grouping
+from connector.verdicts.rows import DeviceRow, LinkRow, Verdict
+
+
+class Flags:
+    def __init__(self, graph: Graph) -> None:
+        self._graph = graph
+        self._of_device: Ints = np.empty((0, 2), np.int32)  # is_cut_vertex, cuts_off
+        self._of_link: Ints = np.empty((0, 4), np.int32)  # usable, is_bridge, in_two_edge_cut, cuts_off
+        self._groupings = [Grouping() for _ in range(5)]  # in the order of `DeviceRow`
+
+    def restore(self, devices: Sequence[DeviceRow], links: Sequence[LinkRow]) -> None:
+        """Start from stored rows, given in the order of their vertices and slots."""
+        self._of_device = np.array([(row.is_cut_vertex, row.cuts_off) for row in devices], np.int32).reshape(
+            -1, 2
+        )
+        self._of_link = np.array(
+            [(row.up, row.is_bridge, row.in_two_edge_cut, row.cuts_off) for row in links], np.int32
+        ).reshape(-1, 4)
+        columns = (
+            [(row.component,) for row in devices],
+            [(row.two_edge_group,) for row in devices],
+            [(row.three_edge_group,) for row in devices],
+            [row.biconnected_groups for row in devices],
+            [row.triconnected_groups for row in devices],
+        )
+        for grouping, column in zip(self._groupings, columns, strict=True):
+            grouping.restore(column)
+
+    def is_current(self) -> bool:
+        """Whether the last analysis saw the same devices and the same usable slots."""
+        graph = self._graph
+        return len(self._of_device) == len(graph.by_vertex) and np.array_equal(
+            self._of_link[:, 0], graph.usable
+        )
+
+    def update(self, core: Sequence[int]) -> tuple[list[Device], list[Link]]:
+        """Analyse the graph as it stands, and return the devices and links whose flags changed."""
+        graph, count = self._graph, len(self._graph.by_vertex)
+        usable = np.flatnonzero(np.array(graph.usable, np.bool_))
+        analysis = engine.analyze(np.array(graph.ends, np.int32).reshape(-1, 2)[usable], count, core)
+
+        of_link = np.zeros((len(graph.by_slot), 4), np.int32)
+        for column, values in enumerate(
+            (1, analysis.is_bridge, analysis.in_two_edge_cut, analysis.edge_cutoff)
+        ):
+            of_link[usable, column] = values
+        slots = _rows_that_differ(self._of_link, of_link)
+        of_device = np.column_stack([analysis.is_cut_vertex, analysis.vertex_cutoff]).astype(np.int32)
+        changed = [_rows_that_differ(self._of_device, of_device)]
+        self._of_link, self._of_device = of_link, of_device
+
+        vertices = np.arange(count)
+        memberships: list[tuple[Ints, Ints]] = [
+            (vertices, labels)
+            for labels in (analysis.component, analysis.two_edge_group, analysis.three_edge_group)
+        ]
+        for groups in (analysis.biconnected_groups, analysis.triconnected_groups):
+            memberships.append((np.repeat(vertices, np.diff(groups.offsets)), groups.labels))
+        for grouping, (members, labels) in zip(self._groupings, memberships, strict=True):
+            changed.append(grouping.regroup(members, labels))
+
+        links = (graph.by_slot[slot] for slot in slots.tolist())
+        return (
+            [graph.by_vertex[vertex] for vertex in distinct(np.concatenate(changed)).tolist()],
+            [link for link in links if graph.links.get(link.id) is link],
+        )
+
+    def device_rows(
+        self, devices: Sequence[Device], to_core: Callable[[str], Verdict | None]
+    ) -> list[DeviceRow]:
+        vertices = np.array([device.vertex for device in devices], np.int64)
+        groups = [grouping.numbers_of(vertices) for grouping in self._groupings]
+        rows = []
+        for device, (is_cut, cuts_off), [component], [two_edge], [three_edge], blocks, triconnected in zip(
+            devices, self._of_device[vertices].tolist(), *groups, strict=True
+        ):
+            verdict = to_core(device.name)
+            rows.append(
+                DeviceRow(
+                    device.name,
+                    device.up,
+                    device.present,
+                    device.updated,
+                    device.declared,
+                    bool(is_cut),
+                    cuts_off,
+                    component,
+                    two_edge,
+                    three_edge,
+                    blocks,
+                    triconnected,
+                    None if verdict is None else verdict.edge_connectivity,
+                    None if verdict is None else verdict.vertex_connectivity,
+                )
+            )
+        return rows
+
+    def link_rows(self, links: Sequence[Link]) -> list[LinkRow]:
+        flags = self._of_link[np.array([link.slot for link in links], np.int64)].tolist()
+        return [
+            LinkRow(
+                link.id,
+                link.a.name,
+                link.a_port,
+                link.b.name,
+                link.b_port,
+                bool(usable),
+                link.up,
+                link.named,
+                link.updated,
+                link.declared,
+                bool(is_bridge),
+                bool(in_two_edge_cut),
+                cuts_off,
+            )
+            for link, (usable, is_bridge, in_two_edge_cut, cuts_off) in zip(links, flags, strict=True)
+        ]
+
+
+def _rows_that_differ(old: Ints, new: Ints) -> Ints:
+    return distinct(np.flatnonzero(grown(old, len(new), -1) != new) // new.shape[1])

@@ -1,0 +1,111 @@
+"""Group numbers that last. The engine numbers groups afresh each time, which would rewrite every device."""
+
+from collections.abc import Sequence
+from itertools import chain
+
+import numpy as np
+from numpy.typing import NDArray
+
+from connector.verdicts.arrays import Ints, find_all, pack, spread, unpack
+
+# A membership is one integer: the vertex above these bits, and the group's number in them.
+_NUMBER_BITS = 38
+_NUMBER_MASK = (1 << _NUMBER_BITS) - 1
+
+# A vertex votes for each pairing of one of its old groups with one of its new. A hub has too many.
+_MAX_VOTES = 64
+
+
+class Grouping:
+    """Groups of vertices, which may overlap. Each takes the number of the old one most like it."""
+
+    def __init__(self) -> None:
+        self._set(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0, np.uint64))
+
+    def _set(self, vertices: Ints, labels: Ints, numbers: Ints, prints: NDArray[np.uint64]) -> None:
+        """`vertices` is sorted and has a row for each membership. A label indexes the other two."""
+        self._vertices, self._labels, self._numbers, self._prints = vertices, labels, numbers, prints
+        self._memberships = np.sort((vertices << _NUMBER_BITS) + numbers[labels], kind="stable")
+
+    def restore(self, groups_by_vertex: Sequence[Sequence[int]]) -> None:
+        vertices = np.repeat(
+            np.arange(len(groups_by_vertex)), np.fromiter(map(len, groups_by_vertex), np.int64)
+        )
+        numbers, labels = np.unique(
+            np.fromiter(chain.from_iterable(groups_by_vertex), np.int64), return_inverse=True
+        )
+        self._set(vertices, labels, numbers, _fingerprints(vertices, labels))
+
+    def numbers_of(self, vertices: Ints) -> list[list[int]]:
+        starts = np.searchsorted(self._memberships, vertices << _NUMBER_BITS)
+        counts = np.searchsorted(self._memberships, (vertices + 1) << _NUMBER_BITS) - starts
+        numbers = (self._memberships[spread(starts, counts)[1]] & _NUMBER_MASK).tolist()
+        ends = np.cumsum(counts).tolist()
+        return [numbers[start:end] for start, end in zip([0, *ends], ends, strict=False)]
+
+    def regroup(self, vertices: Ints, labels: Ints) -> Ints:
+        """Take the engine's memberships, sorted by vertex, and return the vertices whose numbers change."""
+        if np.array_equal(labels, self._labels) and np.array_equal(vertices, self._vertices):
+            return vertices[:0]
+        prints = _fingerprints(vertices, labels)
+        ancestors = self._unchanged(vertices, labels, prints)
+        self._elect(vertices, labels, ancestors)
+        is_new = ancestors < 0
+        numbers = np.empty(len(prints), np.int64)
+        numbers[~is_new] = self._numbers[ancestors[~is_new]]
+        numbers[is_new] = self._numbers.max(initial=0) + 1 + np.arange(is_new.sum())
+        before = self._memberships
+        self._set(vertices, labels, numbers, prints)
+        merged = np.sort(np.concatenate([before, self._memberships]), kind="stable")
+        differs = merged[1:] != merged[:-1]
+        return (
+            merged[np.append(True, differs) & np.append(differs, True)] >> _NUMBER_BITS
+            if len(merged)
+            else merged
+        )
+
+    def _unchanged(self, vertices: Ints, labels: Ints, prints: NDArray[np.uint64]) -> Ints:
+        """For each new group, the label of the old one with the same members, or -1."""
+        ancestors = np.full(len(prints), -1)
+        if not len(self._labels) or not len(labels):
+            return ancestors
+        # An old group of any one member is nearly always the right guess, and saves sorting them all.
+        old_label = np.zeros(max(vertices[-1], self._vertices[-1]) + 1, np.int64)
+        old_label[self._vertices] = self._labels
+        ancestors[labels] = old_label[vertices]
+        ancestors[self._prints[ancestors] != prints] = -1
+        new, old = np.flatnonzero(ancestors < 0), np.flatnonzero(self._is_unclaimed(ancestors))
+        _, in_new, in_old = np.intersect1d(prints[new], self._prints[old], return_indices=True)
+        ancestors[new[in_new]] = old[in_old]
+        return ancestors
+
+    def _is_unclaimed(self, ancestors: Ints) -> NDArray[np.bool_]:
+        is_unclaimed = np.ones(len(self._numbers), np.bool_)
+        is_unclaimed[ancestors[ancestors >= 0]] = False
+        return is_unclaimed
+
+    def _elect(self, vertices: Ints, labels: Ints, ancestors: Ints) -> None:
+        """Pair the remaining old and new groups, those that share most members first."""
+        is_old, is_new = self._is_unclaimed(ancestors)[self._labels], ancestors[labels] < 0
+        voters = vertices[is_new]
+        starts, counts = find_all(self._vertices[is_old], voters)
+        counts[counts * np.bincount(voters)[voters] > _MAX_VOTES] = 0
+        owners, positions = spread(starts, counts)
+        pairings, votes = np.unique(
+            pack(labels[is_new][owners], self._labels[is_old][positions]), return_counts=True
+        )
+        claimed = set()
+        for new, old in np.column_stack(unpack(pairings[np.argsort(-votes, kind="stable")])).tolist():
+            if old not in claimed and ancestors[new] < 0:
+                ancestors[new] = old
+                claimed.add(old)
+
+
+def _fingerprints(vertices: Ints, labels: Ints) -> NDArray[np.uint64]:
+    """For each group, the sum of its members' hashes (SplitMix64's mixing steps)."""
+    mixed = (vertices.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+    mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    prints = np.zeros(int(labels.max(initial=-1)) + 1, np.uint64)
+    np.add.at(prints, labels, mixed ^ (mixed >> np.uint64(31)))
+    return prints
