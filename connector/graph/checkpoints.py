@@ -14,7 +14,7 @@ import logging
 import uuid
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from connector.errors import ServerError
 from connector.graph.connection import Connection, TooLargeError, Transaction
@@ -41,6 +41,7 @@ CLAIM_SCOPE = """
     ON CREATE SET checkpoint.sequence = 0, checkpoint.pending = false
     SET checkpoint.writer = $writer
     RETURN checkpoint.sequence, checkpoint.body, checkpoint.pending"""
+READ_CHECKPOINT = f"{_CHECKPOINT} RETURN checkpoint.writer, {_FIELDS}"
 # Reads take no lock in Neo4j. The write takes it, so what is read after it stays true until the commit.
 LOCK_CHECKPOINT = f"""{_CHECKPOINT}
     SET checkpoint.locked = true REMOVE checkpoint.locked
@@ -122,6 +123,20 @@ class Claim:
         self.body = body
         self.networks |= networks
 
+    def verify(self) -> None:
+        self._still_ours(self._connection.read(READ_CHECKPOINT, scope=self._scope))
+
+    def repair(self, writes: Sequence[Write]) -> None:
+        """Apply writes that may be repeated or left unfinished, outside any commit."""
+
+        def apply_piece(transaction: Transaction) -> int:
+            apply_writes(transaction, slice_rows(writes, done, self._piece_size))
+            return self._piece_size
+
+        done = 0
+        while done < count_rows(writes):
+            done += self._shrinking(apply_piece)
+
     def _commit_whole(self, writes: Sequence[Write], new_networks: list[str], body: str) -> bool:
         if count_rows(writes) > MOST_ROWS_IN_ONE_TRANSACTION:
             return False
@@ -151,16 +166,18 @@ class Claim:
     def _locked(self) -> Iterator[tuple[Transaction, Checkpoint]]:
         """A transaction during which no one else can claim the scope or write to it."""
         with self._connection.transaction() as transaction:
-            found = transaction.run(LOCK_CHECKPOINT, scope=self._scope)
-            if not found:
-                raise ServerError(
-                    f"the checkpoint of {self._scope} has vanished from Neo4j; "
-                    "start offconn again to rebuild the graph from the topic"
-                )
-            [[writer, *fields]] = found
-            if writer != self._writer:
-                raise FencedError(f"a newer instance of offconn has taken over {self._scope}; this one stops")
-            yield transaction, Checkpoint(*fields)
+            yield transaction, self._still_ours(transaction.run(LOCK_CHECKPOINT, scope=self._scope))
+
+    def _still_ours(self, found: list[Any]) -> Checkpoint:
+        if not found:
+            raise ServerError(
+                f"the checkpoint of {self._scope} has vanished from Neo4j; "
+                "start offconn again to rebuild the graph from the topic"
+            )
+        [[writer, *fields]] = found
+        if writer != self._writer:
+            raise FencedError(f"a newer instance of offconn has taken over {self._scope}; this one stops")
+        return Checkpoint(*fields)
 
     def _has_landed(self, checkpoint: Checkpoint, body: str) -> bool:
         """Whether an earlier try at this commit succeeded, although its reply never came."""

@@ -1,10 +1,12 @@
 """The graph in Neo4j, which holds the connector's whole state."""
 
+import time
 from collections.abc import Sequence
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from connector.config import Settings
 from connector.errors import InputError, ServerUnavailableError
+from connector.events import LinkSpec
 from connector.graph import schema
 from connector.graph.checkpoints import (
     READ_OWNER,
@@ -15,12 +17,17 @@ from connector.graph.checkpoints import (
     read_owners,
 )
 from connector.graph.connection import Connection
-from connector.graph.reading import read_network
+from connector.graph.reading import read_devices, read_network
 from connector.graph.retention import delete_older
+from connector.graph.summary import NetworkSummary, summarize
 from connector.graph.writes import WindowRow, outcome_writes, window_writes
 from connector.verdicts.rows import Outcome, StoredNetwork
 
+if TYPE_CHECKING:
+    from connector.graph.own_graph import OwnGraph
+
 _SNAPSHOT_TRIES = 10
+_SNAPSHOT_PAUSE_SECONDS = 0.2
 
 
 class GraphStore:
@@ -31,7 +38,9 @@ class GraphStore:
     """
 
     def __init__(self, settings: Settings) -> None:
+        self._settings = settings
         self._connection = Connection(settings)
+        self._own_graph: OwnGraph | None = None
         self._claims: dict[str, Claim] = {}
 
     def __enter__(self) -> Self:
@@ -52,6 +61,10 @@ class GraphStore:
         claim = self._claims[scope] = Claim(self._connection, scope)
         return claim.body
 
+    def verify(self, scope: str) -> None:
+        """Raise `FencedError` if a newer writer has claimed the scope. This writes nothing."""
+        self._claims[scope].verify()
+
     def networks(self, scope: str) -> list[str]:
         """The networks that a claimed scope has written."""
         return sorted(self._claims[scope].networks)
@@ -69,10 +82,25 @@ class GraphStore:
         self, scope: str, outcomes: Sequence[Outcome], windows: Sequence[WindowRow], checkpoint: str
     ) -> None:
         """Write results and checkpoint, all or nothing, unless a newer writer has claimed the scope."""
-        writes = [write for outcome in outcomes for write in outcome_writes(outcome)]
+        writes = []
+        for outcome in outcomes:
+            if self._settings.source_label and outcome.network == self._settings.network:
+                writes += self._the_own_graph().flag_writes(outcome.devices)
+            writes += outcome_writes(outcome)
         # Last, so that a reader who sees a window sees all its results, even if they came in pieces.
         writes += window_writes(windows)
         self._claims[scope].commit(writes, {write.network for write in writes}, checkpoint)
+
+    def read_own_graph(self) -> tuple[list[LinkSpec], list[str]]:
+        """The user's links and devices. After a claim, this also flags nodes that they have made anew."""
+        self._own_graph = None
+        own_graph, network = self._the_own_graph(), self._settings.network
+        for claim in self._claims.values():
+            if network in claim.networks:
+                claim.repair(
+                    own_graph.flag_writes(own_graph.unflagged(read_devices(self._connection, network)))
+                )
+        return own_graph.links, own_graph.devices
 
     def expire(self, scope: str, before: int) -> int:
         """Delete some history, answers and windows older than an instant. Repeat until it returns 0."""
@@ -81,6 +109,9 @@ class GraphStore:
     def checkpoints(self) -> list[Checkpoint]:
         """Every scope's checkpoint. This needs no claim and disturbs no writer."""
         return read_checkpoints(self._connection) if schema.check_format(self._connection) else []
+
+    def summaries(self) -> list[NetworkSummary]:
+        return summarize(self._connection) if schema.check_format(self._connection) else []
 
     def snapshot(self, network: str) -> StoredNetwork:
         """A network as of one whole commit. This needs no claim and disturbs no writer."""
@@ -94,9 +125,16 @@ class GraphStore:
                 stored = read_network(self._connection, network)
                 if self._checkpoint_of(owners[network]) == before:
                     return stored
+            time.sleep(_SNAPSHOT_PAUSE_SECONDS)
         raise ServerUnavailableError(
             f"network {network!r} is still being written; try again when `offconn run` has caught up"
         )
+
+    def _the_own_graph(self) -> "OwnGraph":
+        from connector.graph.own_graph import OwnGraph  # It brings in every inventory reader.
+
+        self._own_graph = self._own_graph or OwnGraph(self._connection, self._settings)
+        return self._own_graph
 
     def _checkpoint_of(self, scope: str) -> Checkpoint:
         return next(found for found in read_checkpoints(self._connection) if found.scope == scope)
