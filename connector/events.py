@@ -197,10 +197,14 @@ def load_json(record: bytes | str) -> Any:
         raise InputError(f"the record is not JSON: {error}") from None
 
 
-def check_record(record: bytes) -> None:
-    """Refuse a record that is too large, or in a binary format, saying which."""
+def check_size(record: bytes) -> None:
     if len(record) > MAX_RECORD_BYTES:
         raise InputError(f"the record has {len(record):,} bytes; the limit is {MAX_RECORD_BYTES:,}")
+
+
+def check_record(record: bytes) -> None:
+    """Refuse a record that is too large, or in a binary format, saying which."""
+    check_size(record)
     if len(record) > 5 and record[0] == 0:
         cause = f"Avro or Protobuf from a schema registry (schema id {int.from_bytes(record[1:5])})"
     elif record.startswith((b"Obj\x01", b"\xc3\x01")):

@@ -73,13 +73,12 @@ class Routing:
         spec = oriented(event.a, event.a_port, event.b, event.b_port)
         ports = (spec.a_port or "", spec.b_port or "")
         adjacencies = self._between(spec.a, spec.b)
-        # A withdrawal can lack the link numbers that told parallel links apart. It then means them all.
-        withdraws_all = not up and ports == ("", "")
-        meant = [
-            adjacency
-            for adjacency in adjacencies
-            if adjacency.layer == layer and (withdraws_all or (adjacency.a_port, adjacency.b_port) == ports)
-        ]
+        in_layer = [adjacency for adjacency in adjacencies if adjacency.layer == layer]
+        if up or any(ports):
+            meant = [adjacency for adjacency in in_layer if (adjacency.a_port, adjacency.b_port) == ports]
+        else:
+            # A withdrawal can lack the numbers (`#7`) that told unnumbered links apart, and means them all.
+            meant = [adjacency for adjacency in in_layer if adjacency.a_port[:1] in ("", "#")] or in_layer
         if not meant:
             meant.append(_Adjacency(layer, *ports))
             adjacencies.extend(meant)

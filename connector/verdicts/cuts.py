@@ -80,7 +80,7 @@ def _device_trials(solver: Solver, pairs: Ints, old: Readings) -> tuple[Ints, In
     is_member = np.zeros(timeline.vertex_count, np.bool_)
     is_member[vertices] = True
     slots, sides = np.nonzero(is_member[timeline.ends] & timeline.usable_at_end[:, None])
-    at_vertex, slots = unpack(np.sort(pack(timeline.ends[slots, sides], slots)))
+    at_vertex, incident = unpack(np.sort(pack(timeline.ends[slots, sides], slots)))
     starts, counts = find_all(at_vertex, vertices)
     # A trial past the budget takes out too little to separate its pairs, so they get the new cut.
     counts[np.cumsum(counts) > _CHECK_BUDGET * len(timeline.ends) + 10_000] = 0
@@ -88,7 +88,7 @@ def _device_trials(solver: Solver, pairs: Ints, old: Readings) -> tuple[Ints, In
 
     adjacent = np.flatnonzero(is_adjacent)
     rows, direct = timeline.links_joining(pairs[adjacent], np.full(len(adjacent), len(timeline.times) - 1))
-    losses = [pack(member_trials[owners], slots[positions]), pack(trials[adjacent[rows]], direct)]
+    losses = [pack(member_trials[owners], incident[positions]), pack(trials[adjacent[rows]], direct)]
     return trials, distinct(np.concatenate(losses))
 
 

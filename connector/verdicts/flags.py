@@ -26,7 +26,7 @@ class Flags:
         self._of_link = np.array(
             [(row.up, row.is_bridge, row.in_two_edge_cut, row.cuts_off) for row in links], np.int32
         ).reshape(-1, 4)
-        columns = (
+        columns: tuple[list[Sequence[int]], ...] = (
             [(row.component,) for row in devices],
             [(row.two_edge_group,) for row in devices],
             [(row.three_edge_group,) for row in devices],
@@ -72,7 +72,7 @@ class Flags:
         links = (graph.by_slot[slot] for slot in slots.tolist())
         return (
             [graph.by_vertex[vertex] for vertex in distinct(np.concatenate(changed)).tolist()],
-            [link for link in links if graph.links.get(link.id) is link],
+            [link for link in links if link in link.a.links],
         )
 
     def device_rows(

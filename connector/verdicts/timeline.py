@@ -94,12 +94,12 @@ class Solver:
         copies = 3 if kind == "edge" else 1
         return np.concatenate([self.timeline.ends[usable], *[self._core_edges] * copies])
 
-    def changes(self, pairs: Ints, kind: Kind) -> Ints:
+    def changes(self, pairs: Ints, kind: Kind, k: int = 3) -> Ints:
         """Rows of (moment, index of a pair, value): each pair at the first moment, then its changes."""
         timeline = self.timeline
         operations = timeline.operations(np.arange(len(timeline.times)), 0)
         initial = self.edges(timeline.usable_at_start, kind)
-        return engine.watch(operations, pairs, initial, kind=kind, threads=self.threads)
+        return engine.watch(operations, pairs, initial, kind=kind, k=k, threads=self.threads)
 
     def read(self, moments: Ints, pairs: Ints) -> Readings:
         """The verdict of each pair at its moment."""

@@ -222,7 +222,7 @@ class Tracker:
         for index, links, devices in zip(indexes.tolist(), *name_cuts(self._graph, readings), strict=True):
             row = self._rows[index]
             assert row is not None
-            self._rows[index] = row = Verdict(*row[:6], links, devices, *row[8:])
+            self._rows[index] = row = row._replace(cut_links=links, cut_devices=devices)
             outcome.current.append(row)
 
     def _answer(
