@@ -232,8 +232,11 @@ class Settings(BaseModel):
         default={}, description="The column of a table that holds a field. Repeatable."
     )
     encoding: Name | None = Field(default=None, description="The files' text encoding; detected if unset.")
-    date_order: Annotated[Literal["dmy", "mdy"] | None, BeforeValidator(_lower), Metavar("dmy|mdy")] = Field(
-        default=None, description="How to read a date such as 03/04/2026."
+    date_order: Annotated[
+        Literal["dmy", "mdy", "ymd", "excel", "unix"] | None, BeforeValidator(_lower), Metavar("ORDER")
+    ] = Field(
+        default=None,
+        description="How to read 03/04/26 (dmy, mdy or ymd), or 46000.5 (excel or unix).",
     )
     year: Annotated[int, Field(ge=1970, le=2261), Metavar("YYYY")] | None = Field(
         default=None, description="The year of syslog lines that state none."

@@ -11,10 +11,10 @@ BOLT_COMMIT = b"\x00\x02\xb0\x12\x00\x00"
 class FaultProxy:
     """Forwards `port` to `target_port`, both on loopback. The target may be set after the proxy starts."""
 
-    def __init__(self, target_port=None):
+    def __init__(self, target_port=None, port=0):
         self.target_port = target_port
         self.replies_lost = 0
-        self._listener = socket.create_server((LOOPBACK, 0))
+        self._listener = socket.create_server((LOOPBACK, port))
         self.port = self._listener.getsockname()[1]
         self._lock = threading.Lock()
         self._sockets = set()

@@ -1,0 +1,182 @@
+"""`offconn run`: the connector."""
+
+import gc
+import hashlib
+import logging
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from operator import attrgetter
+from types import FrameType
+
+import click
+
+from connector.cli import options
+from connector.cli.options import with_settings
+from connector.cli.progress import progress
+from connector.config import Settings
+from connector.errors import InputError
+from connector.events import Event, inventory_events
+from connector.feeds import open_feed
+from connector.graph import GraphStore
+from connector.metrics import Metrics
+from connector.service import Inventory, Service, Totals
+
+log = logging.getLogger(__name__)
+
+# Less than the 30 s that Kubernetes allows between SIGTERM and SIGKILL.
+_GRACE_SECONDS = 20
+_identity = attrgetter("type", "a", "a_port", "b", "b_port", "link", "device")
+
+
+@click.command()
+@click.option("--until-caught-up", is_flag=True, help="Close every window at the topic's end, then exit.")
+@click.option("--accept-gap", is_flag=True, help="Carry on although unread records have left the topic.")
+@with_settings(
+    *options.KAFKA,
+    *options.NEO4J,
+    *options.VERDICTS,
+    *options.WINDOWS,
+    "max_clock_skew",
+    *options.INPUTS,
+    "encoding",
+    "columns",
+    *options.OWN_GRAPH,
+    "dead_letter_topic",
+    "scale_out",
+    "group_id",
+    "session_timeout",
+    "connect_timeout",
+    "neo4j_timeout",
+    "retention",
+    "threads",
+    "metrics",
+    *options.LOGS,
+)
+@click.pass_context
+def command(context: click.Context, settings: Settings, until_caught_up: bool, accept_gap: bool) -> None:
+    """Read events from Kafka, and keep the topology and its verdicts in Neo4j.
+
+    It carries on from the checkpoint in Neo4j, waits out outages of either server, and stops cleanly on
+    SIGTERM or Ctrl-C. Credentials come from NEO4J_USERNAME, NEO4J_PASSWORD and OFFCONN_KAFKA_PASSWORD.
+
+    \b
+    Example:
+      offconn run --kafka broker:9092 --neo4j bolt://db:7687 --watch ams fra --core ams --core lon
+    """
+    stop = threading.Event()
+    with _stopping_on_signals(stop, until_caught_up) as exit_code, _collecting_less_often():
+        totals = run_connector(settings, until_caught_up, stop, accept_gap=accept_gap)
+    log.info("%s: %s", "caught up" if totals.caught_up else "stopped", totals)
+    context.exit(0 if totals.caught_up else exit_code())
+
+
+def run_connector(
+    settings: Settings,
+    until_caught_up: bool = True,
+    stop: threading.Event | None = None,
+    metrics: Metrics | None = None,
+    *,
+    accept_gap: bool = False,
+) -> Totals:
+    """Run the connector in this thread, until it has caught up or `stop` is set."""
+    listed, aliases = _read_topology(settings)
+    feed = open_feed(settings.feed, aliases=aliases, timezone=settings.zone, network=settings.network)
+    metrics = metrics or Metrics()
+    with GraphStore(settings) as store:
+
+        def read_inventory() -> Inventory | None:
+            if settings.source_label is None:
+                return listed
+            return _inventory(inventory_events(*store.read_own_graph(), 0, settings.network), settings)
+
+        with metrics.serve(settings), progress("catching up", unit="records") as bar:
+
+            def show_progress(read: int, total: int) -> None:
+                if bar.n < total:
+                    bar.total = total
+                    bar.update(read - bar.n)
+                if read == total > 0 and not until_caught_up:
+                    bar.close()
+
+            return Service(
+                settings,
+                store,
+                feed,
+                metrics,
+                stop or threading.Event(),
+                read_inventory=read_inventory,
+                until_caught_up=until_caught_up,
+                accept_gap=accept_gap,
+                show_progress=show_progress,
+            ).run()
+
+
+def _read_topology(settings: Settings) -> tuple[Inventory | None, dict[str, str]]:
+    """The inventory in `--topology`, and the aliases that it and the settings give."""
+    if settings.topology is None:
+        return None, settings.aliases
+    if settings.source_label:
+        raise InputError("--topology and --source-label both give the inventory; choose one")
+    from connector.cli.inputs import load_topology  # The file readers are slow to import.
+
+    topology = load_topology(settings)
+    assert topology is not None
+    return _inventory(topology.events(0, settings.network), settings), {
+        **topology.aliases,
+        **settings.aliases,
+    }
+
+
+def _inventory(events: Sequence[Event], settings: Settings) -> Inventory:
+    lines = sorted(ascii(_identity(event)) for event in events)
+    return Inventory(settings.network, hashlib.sha256("\n".join(lines).encode()).hexdigest(), events)
+
+
+@contextmanager
+def _stopping_on_signals(stop: threading.Event, until_caught_up: bool) -> Iterator[Callable[[], int]]:
+    """Yields a way to learn the exit code of a stop: 0, unless the run was to catch up first.
+
+    A commit is atomic, so giving up on a server that has frozen is as safe as finishing.
+    """
+    received: list[int] = []
+
+    def exit_code() -> int:
+        return 128 + received[0] if received and until_caught_up else 0
+
+    def abandon() -> None:
+        log.warning("stopping without the commit in hand; the next run will repeat it")
+        os._exit(exit_code())
+
+    deadline = threading.Timer(_GRACE_SECONDS, abandon)
+    deadline.daemon = True
+
+    def on_signal(number: int, _: FrameType | None) -> None:
+        received.append(number)
+        if len(received) > 1:
+            os._exit(exit_code())
+        # From another thread: this handler may have interrupted the holder of the event's own lock.
+        threading.Thread(target=stop.set, daemon=True).start()
+        deadline.start()
+
+    signals = (signal.SIGTERM, signal.SIGINT) if threading.current_thread() is threading.main_thread() else ()
+    earlier = {number: signal.signal(number, on_signal) for number in signals}
+    try:
+        yield exit_code
+    finally:
+        deadline.cancel()
+        for number, handler in earlier.items():
+            signal.signal(number, handler)
+
+
+@contextmanager
+def _collecting_less_often() -> Iterator[None]:
+    """Events make no cycles, and at the usual pace the collector walks a large network over and over."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(200_000, *thresholds[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)

@@ -1,0 +1,8 @@
+"""The running connector: from a topic, through windows and verdicts, to the graph."""
+
+from connector.service.checkpoint import Checkpoint
+from connector.service.scope import Inventory
+from connector.service.service import Service
+from connector.service.tally import Totals
+
+__all__ = ["Checkpoint", "Inventory", "Service", "Totals"]

@@ -1,0 +1,47 @@
+"""Where to start reading a partition, and what to say when the log no longer holds that place."""
+
+import logging
+
+from connector.broker import Partition
+from connector.errors import ServerError
+from connector.service.checkpoint import Position
+
+log = logging.getLogger(__name__)
+
+
+def describe_gap(partition: Partition, needed: int, furthest: int, beginning: int, end: int) -> str | None:
+    """`needed` is the next offset to read, and `furthest` the one after the last that was ever read."""
+    place = "topic {} partition {}".format(*partition)
+    if needed < beginning:
+        return f"{place} has lost the unread offsets {needed} to {beginning - 1}, probably to retention"
+    if furthest > end:
+        return f"{place} ends at offset {end}, but was read up to {furthest}: it was truncated or replaced"
+    return None
+
+
+def describe_replacement(topic: str, known_id: str | None, present_id: str) -> str | None:
+    if known_id and present_id and known_id != present_id:
+        return f"topic {topic} was deleted and created again, so its stored offsets mean nothing"
+    return None
+
+
+def gap_error(gap: str) -> ServerError:
+    return ServerError(
+        f"{gap}; verdicts could be wrong from here on. To carry on with what is left, "
+        "run once with --accept-gap and publish the links' present states"
+    )
+
+
+def starting_position(
+    partition: Partition, stored: Position, beginning: int, end: int, replaced: str | None, accept_gap: bool
+) -> Position:
+    gap = replaced or describe_gap(partition, stored.first_unapplied, stored.next, beginning, end)
+    if gap is None:
+        return stored
+    if not accept_gap:
+        raise gap_error(gap)
+    log.warning("accepting a gap: %s", gap)
+    if replaced or stored.next > end:
+        return Position(next=beginning)
+    still_there = [(max(first, beginning), last) for first, last in stored.open if last >= beginning]
+    return Position(next=max(stored.next, beginning), open=still_there, items=stored.items)

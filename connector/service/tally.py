@@ -1,0 +1,112 @@
+"""What a run has done: for its metrics, its log and its closing line."""
+
+import logging
+from collections import Counter
+from dataclasses import dataclass, field
+from itertools import product
+
+from connector.metrics import Metrics
+from connector.service.batch import Batch
+from connector.verdicts import Network, Unknown
+
+log = logging.getLogger(__name__)
+
+_LETTERS_LOGGED = 3
+_UNKNOWN_LOGGED = 50
+_UNKNOWN_REMEMBERED = 1_000
+
+
+@dataclass(slots=True)
+class Totals:
+    records: int = 0
+    skipped: int = 0  # records that were not about topology
+    events: int = 0
+    late: int = 0
+    windows: int = 0
+    verdict_changes: int = 0
+    set_aside: int = 0
+    unknown: int = 0  # events about a port, device or link that the topology lacks
+    unknown_names: Counter[Unknown] = field(default_factory=Counter)
+    caught_up: bool = False
+
+    def __str__(self) -> str:
+        parts = [
+            f"{self.records:,} records read",
+            f"{self.events:,} events in {self.windows:,} windows",
+            f"{self.verdict_changes:,} verdict changes",
+            f"{self.late:,} late",
+            f"{self.set_aside:,} set aside",
+            f"{self.skipped:,} skipped as unrelated",
+            f"{self.unknown:,} about unknown ports or devices",
+        ]
+        commonest = ", ".join(each.name for each, _ in self.unknown_names.most_common(3))
+        return ", ".join(parts) + (f" (such as {commonest})" if commonest else "")
+
+
+class Tally:
+    def __init__(self, metrics: Metrics, dead_letter_topic: str) -> None:
+        self.totals = Totals()
+        self._metrics = metrics
+        self._dead_letter_topic = dead_letter_topic
+        self._checked: set[str] = set()
+
+    def read(self, records: int, skipped: int) -> None:
+        self.totals.records += records
+        self.totals.skipped += skipped
+        self._metrics.records.inc(records)
+        self._metrics.skipped.inc(skipped)
+
+    def show_levels(self, network: Network) -> None:
+        for kind, counts in network.level_counts().items():
+            for level, count in enumerate(counts):
+                self._metrics.pairs.labels(network.name, kind, str(level)).set(count)
+
+    def warn_of_missing_devices(self, network: Network) -> None:
+        """Once for each network: a misspelt --watch or --core would otherwise read as an outage."""
+        if network.name not in self._checked:
+            self._checked.add(network.name)
+            if missing := network.missing_devices():
+                names = ", ".join(map(repr, missing[:5])) + (" and others" if len(missing) > 5 else "")
+                log.warning("network %r lacks the watched or core devices %s", network.name, names)
+
+    def released(self, network: str) -> None:
+        """Another instance reports this network from now on."""
+        for kind, level in product(("edge", "vertex"), "0123"):
+            self._metrics.pairs.remove(network, kind, level)
+
+    def committed(self, batch: Batch) -> None:
+        totals, metrics = self.totals, self._metrics
+        events, late = batch.events, sum(window.late_events for window in batch.windows)
+        changes = sum(window.verdict_changes for window in batch.windows)
+        totals.events += events
+        totals.late += late
+        totals.windows += len(batch.windows)
+        totals.verdict_changes += changes
+        totals.set_aside += len(batch.letters)
+        metrics.events.inc(events)
+        metrics.late.inc(late)
+        metrics.windows.inc(len(batch.windows))
+        metrics.verdict_changes.inc(changes)
+        metrics.rejected.inc(len(batch.letters))
+        for outcome in batch.outcomes:
+            self._count_unknown(outcome.network, outcome.unknown)
+        for letter in batch.letters[:_LETTERS_LOGGED]:
+            log.warning("set aside %s: %s", letter.origin, letter.reason, extra={"origin": letter.origin})
+        if (more := len(batch.letters) - _LETTERS_LOGGED) > 0:
+            log.warning("set aside %d more; all are in the topic %s", more, self._dead_letter_topic)
+        log.debug("committed %d events in %d windows of %s", events, len(batch.windows), batch.scope)
+
+    def _count_unknown(self, network: str, unknown: Counter[Unknown]) -> None:
+        self.totals.unknown += unknown.total()
+        self._metrics.unknown.inc(unknown.total())
+        names = self.totals.unknown_names
+        for each, count in unknown.items():
+            if each not in names and len(names) < _UNKNOWN_LOGGED:
+                log.warning(
+                    "network %r has no %s %r, so events about it change no verdict; "
+                    "check --topology and the aliases",
+                    network,
+                    *each,
+                )
+            if each in names or len(names) < _UNKNOWN_REMEMBERED:
+                names[each] += count
