@@ -1,0 +1,171 @@
+"""Connectivity over a sequence of changes that is known in advance."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from offconn_engine._input import QUERY, Kind, Rows, Script, check_question, flat, read_script, thread_count
+from offconn_engine._kernels.queries import QueryRecursion
+from offconn_engine._kernels.watches import WatchRecursion
+from offconn_engine._schedule import DEFAULT_THREADS_BUDGET, Schedule, method_for
+
+
+def solve(
+    ops: Rows, initial: Rows | None = None, kind: Kind = "edge", k: int = 3, threads: int | None = None
+) -> NDArray[np.uint8]:
+    """Return min(k, connectivity) for each query in `ops`, in order.
+
+    The connectivity of u and v is the greatest number of paths between them that share no edge
+    (`kind="edge"`), or no edge and no inner vertex (`"vertex"`). With `"separator"` it is the
+    least number of other vertices whose loss parts them, so neighbours have k. Parallel edges
+    count one each, self-loops count for nothing, and a vertex has k to itself.
+
+    `ops` has a row (op, u, v) for each INSERT, DELETE (of one copy) and QUERY, and `initial` a row
+    (u, v) for each starting edge. `threads=None` uses every core that the job can keep busy. Bad
+    input raises ValueError or TypeError, naming the row.
+
+    >>> from offconn_engine import INSERT, QUERY
+    >>> bowtie = [(0, 1), (1, 2), (2, 0), (2, 3), (3, 4), (4, 2)]
+    >>> ops = [(QUERY, 0, 4), (INSERT, 1, 3), (QUERY, 0, 4)]
+    >>> solve(ops, bowtie, kind="edge").tolist(), solve(ops, bowtie, kind="vertex").tolist()
+    ([2, 2], [1, 2])
+    """
+    check_question(kind, k)
+    script = read_script(ops, initial)
+    answers = np.empty(np.count_nonzero(script.ops[:, 0] == QUERY), np.uint8)
+    _answer(script, kind, k, threads, answers, None)
+    return answers
+
+
+def solve_with_cuts(
+    ops: Rows, initial: Rows | None = None, kind: Kind = "edge", k: int = 3, threads: int | None = None
+) -> tuple[NDArray[np.uint8], NDArray[np.int64]]:
+    """Return the answers of `solve`, and a smallest cut for each that lies between 0 and k.
+
+    For `kind="edge"`, `cuts[q]` is two edges (u, v) with u < v; parallel copies appear once each.
+    Otherwise it is two vertices, which with the edges that join the pair directly make up the cut.
+    Unused places come last and hold -1.
+
+    >>> from offconn_engine import QUERY
+    >>> solve_with_cuts([(QUERY, 0, 2)], [(0, 1), (1, 2), (0, 2)], kind="vertex")[1].tolist()
+    [[1, -1]]
+    """
+    check_question(kind, k)
+    return _answer_with_cuts(read_script(ops, initial), kind, k, threads)
+
+
+def watch(
+    ops: Rows,
+    pairs: Rows,
+    initial: Rows | None = None,
+    kind: Kind = "edge",
+    k: int = 3,
+    threads: int | None = None,
+) -> NDArray[np.int64]:
+    """Return sorted rows (moment, pair index, value): every pair at moment 0, then only changes.
+
+    Each QUERY row of `ops` is a moment, and its u and v are ignored. All else is as in `solve`.
+    The cost follows the operations and the changes, not pairs times moments.
+
+    >>> from offconn_engine import DELETE, QUERY
+    >>> ops = [(QUERY, 0, 0), (DELETE, 1, 2), (QUERY, 0, 0)]
+    >>> watch(ops, [(0, 1), (0, 2)], [(0, 1), (1, 2)]).tolist()
+    [[0, 0, 1], [0, 1, 1], [1, 1, 0]]
+    """
+    check_question(kind, k)
+    return _follow(read_script(ops, initial, pairs), kind, k, threads)
+
+
+def watch_with_cuts(
+    ops: Rows,
+    pairs: Rows,
+    initial: Rows | None = None,
+    kind: Kind = "edge",
+    k: int = 3,
+    threads: int | None = None,
+) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """Return the rows of `watch` and, as in `solve_with_cuts`, a cut that holds at each row's moment."""
+    check_question(kind, k)
+    script = read_script(ops, initial, pairs)
+    changes = _follow(script, kind, k, threads)
+    weak = np.flatnonzero((changes[:, 2] > 0) & (changes[:, 2] < k))
+
+    # Each moment's row becomes one query for each of its weak changes.
+    is_moment = script.ops[:, 0] == QUERY
+    repeats = np.ones(len(script.ops), np.intp)
+    repeats[is_moment] = np.bincount(changes[weak, 0], minlength=np.count_nonzero(is_moment))
+    asking = np.repeat(script.ops, repeats, axis=0)
+    asking[asking[:, 0] == QUERY, 1:] = script.pairs[changes[weak, 1]]
+    _, found = _answer_with_cuts(
+        Script(asking, script.initial, script.pairs[:0], script.vertex_count, script.numbers),
+        kind,
+        k,
+        threads,
+    )
+    cuts = np.full((len(changes), *found.shape[1:]), -1, np.int64)
+    cuts[weak] = found
+    return changes, cuts
+
+
+def _threads_for(script: Script, threads: int | None) -> int:
+    count = thread_count(threads)
+    if threads is None:
+        return min(count, max(2, DEFAULT_THREADS_BUDGET // (1 + script.vertex_count + len(script.initial))))
+    return count
+
+
+def _answer(
+    script: Script,
+    kind: Kind,
+    k: int,
+    threads: int | None,
+    answers: NDArray[np.uint8],
+    cuts: NDArray[np.int64] | None,
+) -> None:
+    method = method_for(kind, k)
+    schedule: Schedule[QueryRecursion] = Schedule(script, kind, k, with_queries=True)
+    if cuts is not None:
+        schedule.timeline.record_cuts(flat(cuts))
+
+    def new_worker() -> QueryRecursion:
+        return QueryRecursion(method.new_reduction(), kind != "edge", method.fan_out, method.leaf_size)
+
+    def solve_block(worker: QueryRecursion, first: int, count: int) -> None:
+        block = slice(first, first + count)
+        worker.solve(answers[block].data, None if cuts is None else flat(cuts[block]))
+
+    schedule.run(_threads_for(script, threads), new_worker, solve_block)
+
+
+def _answer_with_cuts(
+    script: Script, kind: Kind, k: int, threads: int | None
+) -> tuple[NDArray[np.uint8], NDArray[np.int64]]:
+    answers = np.empty(np.count_nonzero(script.ops[:, 0] == QUERY), np.uint8)
+    cuts = np.empty((len(answers), 2, 2), np.int64)
+    _answer(script, kind, k, threads, answers, cuts)
+    return answers, script.callers_numbers(cuts if kind == "edge" else cuts[:, :, 0].copy())
+
+
+def _follow(script: Script, kind: Kind, k: int, threads: int | None) -> NDArray[np.int64]:
+    method = method_for(kind, k)
+    blocks: dict[int, tuple[NDArray[np.int32], NDArray[np.int32]]] = {}
+
+    def new_worker() -> WatchRecursion:
+        return WatchRecursion(method.new_reduction(), flat(script.pairs), method.fan_out)
+
+    def solve_block(worker: WatchRecursion, first: int, count: int) -> None:
+        rows, last_values = worker.solve(count)
+        rows = rows.take(np.argsort(rows[:, 0].astype(np.int64) << 32 | rows[:, 1]), axis=0)
+        rows[:, 0] += first
+        blocks[first] = rows, last_values
+
+    schedule: Schedule[WatchRecursion] = Schedule(script, kind, k, with_queries=False)
+    schedule.run(_threads_for(script, threads), new_worker, solve_block)
+
+    # Every block opens with a row for each pair, which is news only if the last block ended otherwise.
+    count = len(script.pairs)
+    parts = [np.empty((0, 3), np.int32)]
+    previous = np.full(count, -1, np.int32)
+    for _, (rows, last_values) in sorted(blocks.items()):
+        parts += rows[:count][rows[:count, 2] != previous], rows[count:]
+        previous = last_values
+    return np.concatenate(parts, dtype=np.int64)

@@ -1,0 +1,58 @@
+"""Pruning a rooted forest of blocks, which the cactus and both vertex reductions share."""
+
+from offconn_engine._kernels.arrays import ints
+from offconn_engine._kernels.problem import Problem
+
+
+class BlockForest:
+    """Each node but a root is a member of one `block`, which hangs from its `head`, a lesser node.
+
+    The owner fills `block` (-1 at a root), `head` and `load` (2 if active, else 0). `prune` keeps
+    the active nodes, those where ways to active nodes part, and the head and needed members of
+    each block where they part. Between those lie chains of blocks with one needed member each.
+    For a active nodes, fewer than 4a are kept.
+    """
+
+    def __init__(self, room: int) -> None:
+        self.block = ints(room)
+        self.head = ints(room)
+        self.load = ints(room)
+        self.members = ints(room)  # how many of a block's members have an active node at or below them
+        self.ring_end = ints(room)
+        self.anchor = ints(room)  # for such a member: the nearest kept node at or above it, or -1
+
+    def prune(self, count: int) -> None:
+        for node in range(count):
+            self.members[node] = 0
+            self.ring_end[node] = -1
+        for node in range(count - 1, 0, -1):
+            block = self.block[node]
+            if block >= 0:
+                needed = self.load[node] > 0
+                self.members[block] += needed
+                self.load[self.head[block]] += needed & (self.members[block] <= 2)
+        for node in range(count):
+            block = self.block[node]
+            load = self.load[node]
+            if block < 0:
+                self.anchor[node] = node if load >= 2 else -1
+            else:
+                kept = (load >= 2) | ((load > 0) & (self.members[block] >= 2))
+                above = self.anchor[self.head[block]]
+                self.anchor[node] = node if kept else above
+
+    def join_ring(
+        self, target: Problem, block: int, head: int, member: int, origin: int, closing: int
+    ) -> int:
+        """Add a kept member to the cycle through `head` that replaces its block.
+
+        Both are vertices of `target`. The edge into the member stands for `origin`; after the
+        block's last member comes an edge back to the head, which stands for `closing`.
+        """
+        previous = self.ring_end[block]
+        target.add_edge(previous if previous >= 0 else head, member, origin)
+        self.ring_end[block] = member
+        self.members[block] -= 1
+        if self.members[block] == 0:
+            target.add_edge(member, head, closing)
+        return 0

@@ -1,0 +1,16 @@
+cimport cython
+
+from offconn_engine._kernels.problem cimport Problem
+from offconn_engine._kernels.reduction cimport Reduction
+
+
+cdef class BridgeForest(Reduction):
+    cdef int group_count
+    cdef readonly int[::1] group
+    cdef int[::1] group_top, load, anchor
+
+    @cython.locals(starts_group=bint)
+    cdef void decompose(self) noexcept nogil
+    cdef int paths(self, int u, int v) noexcept nogil
+    cdef int reduce(self, Problem source, Problem target) except -1 nogil
+    cpdef allocate(self, int vertices, int edges)

@@ -1,0 +1,21 @@
+cimport cython
+
+from offconn_engine._kernels.problem cimport Problem
+from offconn_engine._kernels.reduction cimport Reduction
+
+
+cdef class Recursion:
+    cdef Reduction reduction
+    cdef readonly Problem root
+    cdef public bint cancelled
+    cdef bint wants_cuts
+
+    cdef int settle(self, int label, int moment, int value) except -1 nogil
+    cdef bint dwarfs_its_changes(self, Problem problem) noexcept nogil
+    cdef int narrow(self, Problem parent, int first, int stop, int since, int until) except -1 nogil
+    cdef inline int _pass_questions(self, Problem parent, Problem child, int first, int stop, int since) except -1 nogil
+    @cython.locals(count=Py_ssize_t, changing=Py_ssize_t)
+    cdef inline void _pass_transients(self, Problem parent, Problem child, int since, int until) noexcept nogil
+    cdef inline int _freeze(self, Problem problem, int since) except -1 nogil
+    cdef void move_question(self, Problem problem, int question, int place) noexcept nogil
+    cdef inline int _shrink(self, Problem parent, Problem child) except -1 nogil

@@ -1,0 +1,116 @@
+"""The step that queries and watches share: from a problem to a smaller one on part of its range."""
+
+import cython
+
+from offconn_engine._kernels.problem import Problem
+from offconn_engine._kernels.reduction import Reduction
+
+
+class Recursion:
+    """One thread's workspace. The timeline fills `root`, and a subclass solves it."""
+
+    def __init__(self, reduction: Reduction) -> None:
+        self.reduction = reduction
+        self.root = Problem()
+        self.cancelled = False
+        self.wants_cuts = False
+
+    def settle(self, label: int, moment: int, value: int) -> int:
+        """Take the answer to a question, which holds from this moment to the end of its range."""
+        with cython.gil:
+            raise NotImplementedError
+
+    def dwarfs_its_changes(self, problem: Problem) -> bool:
+        """Whether one reduction for the whole range would shrink the graph severalfold."""
+        activity = problem.transient_count + problem.question_count
+        return problem.vertex_count + problem.edge_count > 16 * activity + 64
+
+    def narrow(self, parent: Problem, first: int, stop: int, since: int, until: int) -> int:
+        """Make `parent.child` the problem of the questions `first` to `stop` over the given moments.
+
+        Edges that live throughout become permanent. What they alone give a pair is a floor for
+        the whole range, and a question whose floor meets its ceiling goes no further.
+        """
+        if parent.child is None:
+            parent.make_child()
+        self.reduction.examine(parent, since, until)
+        parent.child.reset(parent.vertex_count, parent.transient_count, stop - first)
+        self._pass_questions(parent, parent.child, first, stop, since)
+        if parent.child.question_count:
+            self._pass_transients(parent, parent.child, since, until)
+            if parent.child.transient_count == 0:
+                self._freeze(parent.child, since)
+        if parent.child.question_count:
+            self._shrink(parent, parent.child)
+        return 0
+
+    def _pass_questions(self, parent: Problem, child: Problem, first: int, stop: int, since: int) -> int:
+        count = 0
+        for question in range(first, stop):
+            u = self.reduction.tree.position[parent.asked[2 * question]]
+            v = self.reduction.tree.position[parent.asked[2 * question + 1]]
+            floor = self.reduction.paths(u, v)
+            if floor == parent.ceiling[question]:
+                self.settle(parent.label[question], since, floor)
+                continue
+            child.asked[2 * count] = u
+            child.asked[2 * count + 1] = v
+            child.label[count] = parent.label[question]
+            child.floor[count] = floor
+            child.ceiling[count] = parent.ceiling[question]
+            count += 1
+        child.question_count = count
+        return 0
+
+    def _pass_transients(self, parent: Problem, child: Problem, since: int, until: int) -> None:
+        """Pass on the edges that change within the range, unless their ends are inseparable anyway."""
+        changing = 0
+        for edge in range(parent.transient_count):
+            born = max(parent.born[edge], since)
+            dies = min(parent.dies[edge], until)
+            child.origin[changing] = edge
+            changing += (born < dies) & (dies - born < until - since)
+        count = 0
+        for index in range(changing):
+            edge = child.origin[index]
+            u = self.reduction.tree.position[parent.ends[2 * edge]]
+            v = self.reduction.tree.position[parent.ends[2 * edge + 1]]
+            child.ends[2 * count] = u
+            child.ends[2 * count + 1] = v
+            child.origin[count] = parent.origin[edge]
+            child.born[count] = parent.born[edge]
+            child.dies[count] = parent.dies[edge]
+            count += self.reduction.paths(u, v) < self.reduction.k
+        child.transient_count = child.edge_count = count
+
+    def _freeze(self, problem: Problem, since: int) -> int:
+        """Where nothing changes the floors are the answers. Only questions that lack a cut go on."""
+        count = 0
+        for question in range(problem.question_count):
+            if self.wants_cuts and problem.floor[question] > 0:
+                self.move_question(problem, question, count)
+                count += 1
+            else:
+                self.settle(problem.label[question], since, problem.floor[question])
+        problem.question_count = count
+        return 0
+
+    def move_question(self, problem: Problem, question: int, place: int) -> None:
+        problem.asked[2 * place] = problem.asked[2 * question]
+        problem.asked[2 * place + 1] = problem.asked[2 * question + 1]
+        problem.label[place] = problem.label[question]
+        problem.floor[place] = problem.floor[question]
+        problem.ceiling[place] = problem.ceiling[question]
+
+    def _shrink(self, parent: Problem, child: Problem) -> int:
+        """Give the child its permanent edges, and turn the positions that it holds into its own vertices."""
+        for end in range(2 * child.question_count):
+            self.reduction.active[child.asked[end]] = 1
+        for end in range(2 * child.transient_count):
+            self.reduction.active[child.ends[end]] = 1
+        self.reduction.reduce(parent, child)
+        for end in range(2 * child.question_count):
+            child.asked[end] = self.reduction.image[child.asked[end]]
+        for end in range(2 * child.transient_count):
+            child.ends[end] = self.reduction.image[child.ends[end]]
+        return 0

@@ -1,0 +1,93 @@
+"""What the recursion asks of a reduction, and the simplest one: plain connectivity."""
+
+import cython
+
+from offconn_engine._kernels.arrays import ints
+from offconn_engine._kernels.palm_tree import PalmTree
+from offconn_engine._kernels.problem import Problem
+
+
+class Reduction:
+    """Shrinks a graph to an equivalent one of O(active vertices), in linear time.
+
+    Two graphs are equivalent if, whatever edges are added between active vertices, every two
+    active vertices have the same connectivity in both, capped at `k`.
+
+    The steps are `examine`, any number of `paths`, setting `active`, and `reduce`, after which
+    `image` says what became of each active vertex. All take the tree's positions, not vertices.
+
+    This base class is the reduction for k = 1: it contracts each connected component.
+    """
+
+    def __init__(self, tree: PalmTree) -> None:
+        self.tree = tree
+        self.k = 1
+        self.vertex_room = self.edge_room = -1
+
+    def examine(self, problem: Problem, born_by: int, dies_from: int) -> int:
+        """Decompose the graph of the edges that live at least this long. Nothing is active yet."""
+        self.tree.grow(problem, born_by, dies_from)
+        return self.follow_tree()
+
+    def follow_tree(self) -> int:
+        if self.tree.vertex_room > self.vertex_room or self.tree.edge_room > self.edge_room:
+            self._catch_up()
+        for v in range(self.tree.count):
+            self.active[v] = 0
+        self.decompose()
+        return 0
+
+    def decompose(self) -> None:
+        """The tree is all that plain connectivity needs."""
+
+    def paths(self, u: int, v: int) -> int:
+        """The connectivity of u and v, capped at k, in constant time."""
+        return self.tree.root[u] == self.tree.root[v]
+
+    def reduce(self, source: Problem, target: Problem) -> int:
+        """Add the equivalent graph to `target`. `source` is the problem that was examined."""
+        image = -1
+        for v in range(self.tree.count):
+            if self.tree.parent[v] < 0:
+                image = -1
+            if self.active[v]:
+                if image < 0:
+                    image = target.add_vertex(self.name_of(source, v))
+                self.image[v] = image
+        return 0
+
+    def name_of(self, source: Problem, v: int) -> int:
+        return source.name[self.tree.vertex[v]]
+
+    def allocate(self, vertices: int, edges: int) -> None:
+        self.active = ints(vertices)
+        self.image = ints(vertices)
+
+    def _catch_up(self) -> int:
+        self.allocate(self.tree.vertex_room, self.tree.edge_room)
+        self.vertex_room = self.tree.vertex_room
+        self.edge_room = self.tree.edge_room
+        return 0
+
+
+def decompose_whole(problem: Problem, reductions: list[Reduction]) -> None:
+    """Examine a graph of permanent edges with several reductions that share one tree."""
+    first = reductions[0]
+    with cython.nogil:
+        first.tree.grow(problem, 0, 0)
+        first.tree.measure_subtrees()
+    for reduction in reductions:
+        with cython.nogil:
+            reduction.follow_tree()
+
+
+def reduce_whole(problem: Problem, reduction: Reduction, active: list[int]) -> tuple[Problem, list[int]]:
+    """The equivalent of a graph of permanent edges, and the images of its active vertices."""
+    target = Problem()
+    target.reset(problem.vertex_count, 0, 0)
+    reduction.examine(problem, 0, 0)
+    positions = [reduction.tree.position[vertex] for vertex in active]
+    for position in positions:
+        reduction.active[position] = 1
+    reduction.reduce(problem, target)
+    return target, [reduction.image[position] for position in positions]

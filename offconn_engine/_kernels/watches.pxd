@@ -1,0 +1,20 @@
+cimport cython
+
+from offconn_engine._kernels.problem cimport Problem
+from offconn_engine._kernels.recursion cimport Recursion
+
+
+cdef class WatchRecursion(Recursion):
+    cdef int fan_out
+    cdef Py_ssize_t written
+    cdef const int[::1] pairs
+    cdef int[::1] changes, latest
+
+    cpdef tuple solve(self, int moments)
+    cdef int settle(self, int label, int moment, int value) except -1 nogil
+    cdef int _ask_all(self, Problem problem, int count) except -1 nogil
+    @cython.locals(length=cython.longlong)
+    cdef int _solve(self, Problem problem, int since, int until) except -1 nogil
+    cdef int _descend(self, Problem problem, int since, int until) except -1 nogil
+    cdef int _lower_ceilings(self, Problem problem, int since, int until) except -1 nogil
+    cdef int _extend_changes(self) except -1 with gil

@@ -1,0 +1,94 @@
+"""The divide and conquer for watches: each pair is one question, asked at every moment."""
+
+import cython
+import numpy as np
+from numpy.typing import NDArray
+
+from offconn_engine._kernels.arrays import extended, filled, ints, room_for
+from offconn_engine._kernels.problem import Problem
+from offconn_engine._kernels.recursion import Recursion
+from offconn_engine._kernels.reduction import Reduction
+
+
+class WatchRecursion(Recursion):
+    """Splits the moments `fan_out` ways until every pair is settled.
+
+    Over a range, a pair has at least its connectivity on the permanent edges, and at most that on
+    all the edges. Where the two agree it is settled, so only pairs near a change go deep.
+    """
+
+    def __init__(self, reduction: Reduction, pairs: memoryview, fan_out: int) -> None:
+        super().__init__(reduction)
+        self.pairs = pairs
+        self.fan_out = fan_out
+        self.changes = ints(0)
+
+    def solve(self, moments: int) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+        """Rows (moment, pair, value), each pair's in order and from moment 0; and the last values."""
+        count = len(self.pairs) // 2
+        self.latest = filled(count, -1)
+        self.written = 0
+        with cython.nogil:
+            self._ask_all(self.root, count)
+            if self.dwarfs_its_changes(self.root) or moments == 1:
+                self._descend(self.root, 0, moments)
+            else:
+                self._solve(self.root, 0, moments)
+        return np.array(self.changes[: self.written]).reshape(-1, 3), np.asarray(self.latest)
+
+    def settle(self, label: int, moment: int, value: int) -> int:
+        if value != self.latest[label]:
+            if self.written + 3 > len(self.changes):
+                self._extend_changes()
+            self.latest[label] = value
+            self.changes[self.written] = moment
+            self.changes[self.written + 1] = label
+            self.changes[self.written + 2] = value
+            self.written += 3
+        return 0
+
+    def _ask_all(self, problem: Problem, count: int) -> int:
+        problem.reserve_questions(count)
+        problem.question_count = count
+        for pair in range(count):
+            problem.asked[2 * pair] = self.pairs[2 * pair]
+            problem.asked[2 * pair + 1] = self.pairs[2 * pair + 1]
+            problem.label[pair] = pair
+            problem.floor[pair] = 0
+            problem.ceiling[pair] = self.reduction.k
+        return 0
+
+    def _solve(self, problem: Problem, since: int, until: int) -> int:
+        """A single moment has no transient edges, so `narrow` settles all and this never meets one."""
+        length = until - since
+        if length > self.fan_out:
+            self._lower_ceilings(problem, since, until)
+        parts = min(self.fan_out, length)
+        for part in range(parts):
+            self._descend(problem, since + length * part // parts, since + length * (part + 1) // parts)
+        return 0
+
+    def _descend(self, problem: Problem, since: int, until: int) -> int:
+        if self.cancelled or problem.question_count == 0:
+            return 0
+        self.narrow(problem, 0, problem.question_count, since, until)
+        return self._solve(problem.child, since, until) if problem.child.question_count else 0
+
+    def _lower_ceilings(self, problem: Problem, since: int, until: int) -> int:
+        self.reduction.examine(problem, until - 1, since + 1)
+        count = 0
+        for question in range(problem.question_count):
+            u = self.reduction.tree.position[problem.asked[2 * question]]
+            v = self.reduction.tree.position[problem.asked[2 * question + 1]]
+            problem.ceiling[question] = ceiling = self.reduction.paths(u, v)
+            if ceiling == problem.floor[question]:
+                self.settle(problem.label[question], since, ceiling)
+            else:
+                self.move_question(problem, question, count)
+                count += 1
+        problem.question_count = count
+        return 0
+
+    def _extend_changes(self) -> int:
+        self.changes = extended(self.changes, room_for(self.written))
+        return 0
