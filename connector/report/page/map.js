@@ -1,0 +1,194 @@
+const [ABSENT, DOWN, UP] = [0, 1, 2];
+const MAP_MARGIN = 34;
+const MOST_LABELS = 120;
+
+const dot = (r) => (x, y) => `M${x - r} ${y}a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`;
+const diamond = (r) => (x, y) => `M${x} ${y - r}l${r} ${r}l${-r} ${r}l${-r} ${-r}z`;
+const square = (r) => (x, y) => `M${x - r} ${y - r}h${2 * r}v${2 * r}h${-2 * r}z`;
+const cross = (r) => (x, y) => `M${x - r} ${y - r}l${2 * r} ${2 * r}m0 ${-2 * r}l${-2 * r} ${2 * r}`;
+
+// Each layer is one SVG path, however many things it holds. Later layers lie on top.
+const LINE_LAYERS = ["link", "bridge", "link-down", "cut-link"];
+const POINT_LAYERS = {
+  device: dot(2.5), "device-down": cross(5), "cut-vertex": diamond(6), "cut-device": diamond(10), core: square(8), end: dot(11),
+};
+
+function svgElement(tag, attributes, ...children) {
+  const node = document.createElementNS(byId("map").namespaceURI, tag);
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.append(...children);
+  return node;
+}
+
+function legendItem(layer, text) {
+  const d = POINT_LAYERS[layer]?.(13, 13) ?? "M3 13H23";
+  return element("li", {}, svgElement("svg", { viewBox: "0 0 26 26" }, svgElement("path", { class: layer, d })), text);
+}
+
+// Whether each link and device was absent, down or up, after the last change that `isPast` admits.
+// A link that has moved has several lines, and `lineOf` gives its latest.
+function statesOf(network, isPast) {
+  const links = new Uint8Array(network.lines.length);
+  const lineOf = new Map();
+  const { linkChanges, deviceChanges } = network;
+  for (let at = 0; at < linkChanges.length && isPast(linkChanges[at]); at += 3) {
+    const line = linkChanges[at + 1];
+    lineOf.set(network.lines[line][0], line);
+    links[line] = linkChanges[at + 2];
+  }
+  const devices = new Uint8Array(network.devices.length);
+  for (let at = 0; at < deviceChanges.length && isPast(deviceChanges[at]); at += 3) {
+    devices[deviceChanges[at + 1]] = deviceChanges[at + 2];
+  }
+  return { links, devices, lineOf };
+}
+
+class TopologyMap {
+  constructor() {
+    this.svg = byId("map");
+    this.svg.addEventListener("pointerdown", (event) => this.svg.setPointerCapture(event.pointerId));
+    this.svg.addEventListener("pointermove", (event) => this.onMove(event));
+    this.svg.addEventListener("pointerleave", (event) => showTip(event, ""));
+    this.svg.addEventListener("wheel", (event) => this.onWheel(event), { passive: false });
+    new ResizeObserver(() => this.scene && this.frame(this.framed)).observe(this.svg);
+  }
+
+  // A scene has a network, its states, and for some layers the devices or links (not lines) in them.
+  show(scene) {
+    const { network, states, marks } = scene;
+    const where = (list, state) => [...list.keys()].filter((index) => list[index] === state);
+    const linesOf = (links = []) => links.map((link) => states.lineOf.get(link)).filter((line) => line !== undefined);
+    this.scene = scene;
+    this.layers = {
+      ...marks,
+      link: where(states.links, UP),
+      "link-down": where(states.links, DOWN),
+      bridge: linesOf(marks.bridge),
+      "cut-link": linesOf(marks["cut-link"]),
+      device: where(states.devices, UP),
+      "device-down": where(states.devices, DOWN),
+      core: network.core,
+    };
+    network.bends ??= bendsOf(network.lines);
+    const cutEnds = this.layers["cut-link"].flatMap((line) => network.lines[line].slice(1));
+    this.named = [...new Set([...(marks.end ?? []), ...(marks["cut-device"] ?? []), ...cutEnds])];
+    const isCrowded = network.devices.length > MOST_LABELS && this.named.length;
+    this.frame(isCrowded ? [...this.named, ...(scene.towardsCore ? network.core : [])] : null);
+  }
+
+  // Fits some devices, or all, into the picture.
+  frame(devices) {
+    const { points } = this.scene.network;
+    this.framed = devices;
+    const fit = (list) => {
+      const low = [0, 1].map((axis) => list.reduce((least, point) => Math.min(least, point[axis]), Infinity));
+      const high = [0, 1].map((axis) => list.reduce((most, point) => Math.max(most, point[axis]), -Infinity));
+      const room = [this.svg.clientWidth - 3 * MAP_MARGIN, this.svg.clientHeight - MAP_MARGIN];
+      const scale = Math.min(...room.map((size, axis) => size / (high[axis] - low[axis] || 1)));
+      return { scale, centre: low.map((least, axis) => (least + high[axis]) / 2) };
+    };
+    const all = fit(points.length ? points : [[0, 0]]);
+    const part = devices ? fit(devices.map((device) => points[device])) : all;
+    this.wholeScale = all.scale;
+    this.scale = clamp(part.scale * 0.7, all.scale, (all.scale * Math.max(6, Math.sqrt(points.length))) / 6);
+    this.centre = this.scale > all.scale ? part.centre : all.centre;
+    this.draw();
+  }
+
+  zoom(factor, x = this.svg.clientWidth / 2, y = this.svg.clientHeight / 2) {
+    const scale = clamp(this.scale * factor, this.wholeScale / 2, this.wholeScale * 2000);
+    const shift = 1 / this.scale - 1 / scale;
+    this.centre = [this.centre[0] + (x - this.svg.clientWidth / 2) * shift, this.centre[1] + (y - this.svg.clientHeight / 2) * shift];
+    this.scale = scale;
+    this.draw();
+  }
+
+  draw() {
+    const [width, height] = [this.svg.clientWidth, this.svg.clientHeight];
+    const rounded = (value) => Math.round(value * 10) / 10;
+    this.places = this.scene.network.points.map(([x, y]) => [
+      rounded((x - this.centre[0]) * this.scale + width / 2),
+      rounded((y - this.centre[1]) * this.scale + height / 2),
+    ]);
+    // Where devices crowd, the common marks shrink.
+    const room = clamp((this.scale / this.wholeScale) * Math.sqrt(300 / this.places.length), 0.4, 1);
+    const shapes = { ...POINT_LAYERS, device: dot(2.5 * room), "cut-vertex": diamond(6 * room) };
+    const path = (layer, shape) => svgElement("path", { class: layer, d: (this.layers[layer] ?? []).map(shape).join("") });
+    this.svg.replaceChildren(
+      ...LINE_LAYERS.map((layer) => path(layer, (line) => this.curve(line))),
+      ...Object.entries(shapes).map(([layer, shape]) => path(layer, (device) => shape(...this.places[device]))),
+      ...this.labels(width, height),
+    );
+  }
+
+  curve(line) {
+    const [, a, b] = this.scene.network.lines[line];
+    const [[ax, ay], [bx, by]] = [this.places[a], this.places[b]];
+    const bend = this.scene.network.bends[line] / (Math.hypot(bx - ax, by - ay) || 1);
+    return `M${ax} ${ay}Q${(ax + bx) / 2 + (by - ay) * bend} ${(ay + by) / 2 - (bx - ax) * bend} ${bx} ${by}`;
+  }
+
+  // The most important devices are labelled first, each where it covers no earlier label or large mark.
+  labels(width, height) {
+    const { layers, named } = this;
+    const large = [...named, ...layers.core];
+    const inSight = [...new Set([...large, ...(layers["cut-vertex"] ?? []), ...layers["device-down"], ...layers.device])].filter(
+      (device) => this.places[device].every((value, axis) => value >= 0 && value <= [width, height][axis]),
+    );
+    const taken = large.map((device) => [this.places[device][0] - 8, this.places[device][1] - 8, 16, 16]);
+    const isFree = ([x, y, w, h]) =>
+      x >= 0 && y >= 0 && x + w <= width && y + h <= height &&
+      taken.every((box) => x >= box[0] + box[2] || box[0] >= x + w || y >= box[1] + box[3] || box[1] >= y + h);
+    const labels = [];
+    for (const device of inSight.slice(0, inSight.length > MOST_LABELS ? large.length + 12 : MOST_LABELS)) {
+      const name = this.scene.network.devices[device];
+      const text = name.length > 28 ? `${name.slice(0, 27)}\u2026` : name;
+      const isStrong = large.includes(device);
+      const [x, y] = this.places[device];
+      const [w, h, gap] = isStrong ? [text.length * 7.4, 14, 14] : [text.length * 5.8, 12, 7];
+      const spots = [[x + gap, y - h / 2], [x - gap - w, y - h / 2], [x - w / 2, y - gap - h], [x - w / 2, y + gap]];
+      const spot = spots.find((corner) => isFree([...corner, w, h])) ?? (named.includes(device) && spots[0]);
+      if (!spot) continue;
+      taken.push([...spot, w, h]);
+      const place = { x: spot[0] + w / 2, y: spot[1] + h - 2, "text-anchor": "middle" };
+      labels.unshift(svgElement("text", { ...place, class: isStrong ? "strong" : "" }, text));
+    }
+    return labels;
+  }
+
+  pointer(event) {
+    const box = this.svg.getBoundingClientRect();
+    return [event.clientX - box.left, event.clientY - box.top];
+  }
+
+  onMove(event) {
+    if (this.svg.hasPointerCapture(event.pointerId)) {
+      this.centre = [this.centre[0] - event.movementX / this.scale, this.centre[1] - event.movementY / this.scale];
+      return this.draw();
+    }
+    const [x, y] = this.pointer(event);
+    let [nearest, least] = [null, 10];
+    for (const device of [...this.layers.device, ...this.layers["device-down"]]) {
+      const distance = Math.hypot(this.places[device][0] - x, this.places[device][1] - y);
+      if (distance < least) [nearest, least] = [device, distance];
+    }
+    showTip(event, this.scene.network.devices[nearest]);
+  }
+
+  // A plain wheel scrolls the page; with Ctrl, or as a pinch, it zooms the map.
+  onWheel(event) {
+    if (!event.ctrlKey && !event.metaKey) return;
+    event.preventDefault();
+    this.zoom(Math.exp(-clamp(event.deltaY, -40, 40) / 100), ...this.pointer(event));
+  }
+}
+
+// Parallel links fan out to either side of the first.
+function bendsOf(lines) {
+  const counts = new Map();
+  return lines.map(([, a, b]) => {
+    const earlier = counts.get(`${a} ${b}`) ?? 0;
+    counts.set(`${a} ${b}`, earlier + 1);
+    return Math.ceil(earlier / 2) * (earlier % 2 ? 12 : -12);
+  });
+}
