@@ -1,6 +1,7 @@
 # Each target does its own set-up, in .venv. It takes Python 3.11 or newer and a C compiler.
 PYTHON ?= python3
 BIN := .venv/bin
+CHECKED := build/checked-tree
 ENGINE_SOURCES := $(shell find offconn_engine -name '*.py' -o -name '*.pxd')
 
 .PHONY: help install demo test test-checked test-installed lint clean
@@ -16,8 +17,14 @@ demo: install ## Stream simulated failures through Kafka into Neo4j. ARGS=--keep
 test: install ## Run the tests, real servers included. ARGS goes to pytest.
 	$(BIN)/python -m pytest $(ARGS)
 
+# A kernel can only print an IndexError, not raise it, so that printing must fail the test.
 test-checked: install ## Run the engine's tests on a build that checks every array access.
-	@false
+	rm -rf $(CHECKED) && mkdir -p $(CHECKED)
+	cp -R offconn_engine benchmarks setup.py pyproject.toml README.md LICENSE $(CHECKED)
+	mkdir $(CHECKED)/tests && cp -R tests/__init__.py tests/offconn_engine $(CHECKED)/tests
+	find $(CHECKED) -name '*.so' -delete
+	cd $(CHECKED) && export OFFCONN_CHECKED=1 && "$(CURDIR)/$(BIN)/python" setup.py --quiet build_ext --inplace \
+		&& "$(CURDIR)/$(BIN)/python" -m pytest -W error::pytest.PytestUnraisableExceptionWarning $(ARGS)
 
 test-installed: install ## Install from a wheel, the sdist and git; run audit and demo. ARGS picks some.
 	PYTHON=$(BIN)/python bash .ci/check-installed $(ARGS)
