@@ -71,6 +71,9 @@ def _unwrap_item(items: list[Any], position: int, ts: int | None, feed: Feed, de
 
 
 def _cloud_event(envelope: dict[str, Any], ts: int | None, feed: Feed, depth: int) -> list[Event]:
+    kind = str(envelope.get("type")).rpartition(".")[2]
+    if kind not in EVENT_TYPES and "json" not in str(envelope.get("datacontenttype", "json")).lower():
+        return []
     data = envelope.get("data")
     if isinstance(encoded := envelope.get("data_base64"), str):
         try:
@@ -79,7 +82,6 @@ def _cloud_event(envelope: dict[str, Any], ts: int | None, feed: Feed, depth: in
             raise InputError("data_base64 is not Base64") from None
     if isinstance(data, (str, bytes)):
         data = load_json(data)
-    kind = str(envelope.get("type")).rpartition(".")[2]
     if isinstance(data, dict) and kind in EVENT_TYPES:
         data = {"type": kind, **data}
     if envelope.get("time"):

@@ -47,15 +47,14 @@ _STAMP = re.compile(
     """,
     re.VERBOSE | re.ASCII,
 )
-_PRIORITY = re.compile(r"\s*<\d{1,3}>")
+_PRIORITY = re.compile(r"<\d{1,3}>")
 # Sequence numbers, an IOS XR card, a process, and RFC 5424's blank.
 _NOT_A_HOST = re.compile(r"\d*|-|.*[/\[].*", re.ASCII)
 
 
 def read_header(header: str, zone: tzinfo, received: int | None) -> tuple[str | None, int | None]:
     """The host and the time, each None if absent. `received` settles a missing year."""
-    if priority := _PRIORITY.match(header):
-        header = header[priority.end() :]
+    header = _PRIORITY.sub("", header)
     stamps = list(_STAMP.finditer(header))
     if not stamps:
         return next(iter(_hosts(header)), None), None

@@ -143,7 +143,8 @@ class Routing:
         ):
             return
         graph, old_name = self._graph, self._name(router_id)
-        self._owner_of_name.pop(old_name, None)
+        if self._owner_of_name.get(old_name) == router_id:
+            del self._owner_of_name[old_name]
         self._owner_of_name[name] = router_id
         self._routers[router_id].name = name
         for a, b in sorted(self._pairs_of.get(router_id, ())):
