@@ -9,12 +9,13 @@ from typing import Any
 
 from kafka import errors
 from kafka.net.compat import KafkaNetClient
+from kafka.net.transport import KafkaSSLTransport, KafkaTCPTransport
 
 from connector.config import Settings
 from connector.errors import InputError, ServerError, ServerUnavailableError
 
 REQUEST_TIMEOUT_MS = 15_000
-_BOOTSTRAP_TIMEOUT_MS = 4_000
+_BOOTSTRAP_TIMEOUT_MS = 8_000
 _LOGIN_ERRORS = (
     errors.SaslAuthenticationFailedError,
     errors.UnsupportedSaslMechanismError,
@@ -22,10 +23,27 @@ _LOGIN_ERRORS = (
 )
 
 
+def _keep_last_reply(transport_class: Any) -> None:
+    """kafka-python drops what it reads together with the end of the stream, such as a refused login.
+
+    Holding the error back is enough: the next read meets the end of the stream again.
+    """
+    receive = transport_class._sock_recv
+
+    def receive_data_first(transport: Any) -> tuple[bytes, Exception | None]:
+        data, error = receive(transport)
+        return data, None if data else error
+
+    transport_class._sock_recv = receive_data_first
+
+
+_keep_last_reply(KafkaTCPTransport)
+_keep_last_reply(KafkaSSLTransport)
+
+
 def open_client(client_class: Callable[..., Any], settings: Settings, **options: object) -> Any:
     """A connected consumer, producer or admin client."""
     connections: list[Any] = []
-    failures = _ConnectionFailures()
 
     def connect(**config: object) -> Any:
         connections.append(KafkaNetClient(**config))
@@ -33,14 +51,12 @@ def open_client(client_class: Callable[..., Any], settings: Settings, **options:
 
     config = _common_config(settings) | options
     try:
-        with translating(settings), failures.listening(str(config["client_id"])):
+        with translating(settings), _RefusalWatch(settings).listening(str(config["client_id"])):
             return client_class(kafka_client=connect, **config)
     except ServerError:
         # A constructor that fails leaves its thread and sockets behind, once for each retry of an outage.
         for connection in connections:
             close_quietly(connection)
-        if failures.lasting:
-            raise ServerError(_explain_refusal(failures.lasting, settings)) from None
         raise
 
 
@@ -124,18 +140,21 @@ def _tls_context(settings: Settings) -> ssl.SSLContext:
     return context
 
 
-class _ConnectionFailures(logging.Handler):
-    """A refused login or certificate is raised as a timeout, like a dead broker. Only the log says which."""
+class _RefusalWatch(logging.Handler):
+    """kafka-python retries a refused login or certificate until it times out, as if the broker were dead.
 
-    def __init__(self) -> None:
+    Only the warning that it logs after each try says which. Raising from there ends the retries.
+    """
+
+    def __init__(self, settings: Settings) -> None:
         super().__init__(logging.WARNING)
-        self.lasting: BaseException | None = None
+        self._settings = settings
         self._threads: tuple[str, ...] = ()
 
     @contextmanager
     def listening(self, client_id: str) -> Iterator[None]:
         self._threads = (threading.current_thread().name, f"kafka-io-{client_id}")
-        logger = logging.getLogger("kafka.net")
+        logger = logging.getLogger("kafka.net.manager")
         logger.addHandler(self)
         try:
             yield
@@ -143,10 +162,10 @@ class _ConnectionFailures(logging.Handler):
             logger.removeHandler(self)
 
     def emit(self, record: logging.LogRecord) -> None:
-        if record.threadName not in self._threads:
+        if record.threadName not in self._threads or record.funcName != "_do_bootstrap":
             return
         for cause in record.args or ():
             if isinstance(cause, _LOGIN_ERRORS) or (
                 isinstance(cause, errors.KafkaError) and "CERTIFICATE" in str(cause)
             ):
-                self.lasting = cause
+                raise ServerError(_explain_refusal(cause, self._settings))

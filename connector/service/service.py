@@ -244,8 +244,6 @@ class Service:
         self._writer.submit(batch)
         for outcome in batch.outcomes:
             self._tally.show_levels(scope.networks[outcome.network])
-            if not scope.behind:
-                self._tally.warn_of_missing_devices(scope.networks[outcome.network])
         return True
 
     def _finish(self) -> None:
@@ -256,6 +254,7 @@ class Service:
         self._writer.drain()
         if not self._writer.fenced:
             self._writer.expire()
+            self._show()
             self._tally.totals.caught_up = True
 
     def _watermark(self, clock: Clock) -> int | None:
@@ -271,6 +270,9 @@ class Service:
         self._metrics.buffered.set(self._writer.events + sum(s.buffered for s in self._scopes.values()))
         if self._writer.idle and (watermark := self._watermark(read_clock())) is not None:
             self._metrics.set_watermark(watermark)
+        if self._writer.idle and not unread:
+            for scope in self._scopes.values():
+                self._tally.warn_of_missing_devices(scope.networks.values())
         self._show_progress(self._tally.totals.records, self._tally.totals.records + unread)
 
     def _report_offsets(self) -> None:

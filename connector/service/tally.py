@@ -2,6 +2,7 @@
 
 import logging
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import product
 
@@ -61,9 +62,11 @@ class Tally:
             for level, count in enumerate(counts):
                 self._metrics.pairs.labels(network.name, kind, str(level)).set(count)
 
-    def warn_of_missing_devices(self, network: Network) -> None:
+    def warn_of_missing_devices(self, networks: Iterable[Network]) -> None:
         """Once for each network: a misspelt --watch or --core would otherwise read as an outage."""
-        if network.name not in self._checked:
+        for network in networks:
+            if network.name in self._checked or network.last_step is None:
+                continue
             self._checked.add(network.name)
             if missing := network.missing_devices():
                 names = ", ".join(map(repr, missing[:5])) + (" and others" if len(missing) > 5 else "")

@@ -9,7 +9,6 @@ import threading
 import time
 from collections import defaultdict
 from contextlib import closing, contextmanager
-from datetime import UTC
 
 from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer, TopicPartition
 
@@ -18,7 +17,7 @@ from connector.cli.run import run_connector
 from connector.config_sources import variable_of
 from connector.events import event_from_mapping
 from connector.metrics import Metrics
-from connector.times import SECOND, from_datetime
+from connector.times import SECOND
 from connector.verdicts import Network
 
 START = 1_700_000_000
@@ -129,12 +128,13 @@ class Graph:
 
     def rows(self, cypher, **parameters):
         records = self._driver.execute_query(cypher, parameters).records
-        return sorted((tuple(map(_plain, record.values())) for record in records), key=repr)
+        return sorted((tuple(record) for record in records), key=repr)
 
     def intervals(self):
-        return self.rows("""
+        return self.rows(f"""
             MATCH (a:Device)-[v:CONNECTIVITY|CONNECTIVITY_HISTORY]->(b)
-            RETURN a.network, a.name, b.name, v.since, v.until, v.edge_connectivity, v.vertex_connectivity""")
+            RETURN a.network, a.name, b.name, {_nanoseconds("v.since")}, {_nanoseconds("v.until")},
+                v.edge_connectivity, v.vertex_connectivity""")
 
     def levels(self):
         """A single pair's history, as (seconds after START, edge connectivity)."""
@@ -165,22 +165,23 @@ class Graph:
             "links": self.rows("""
                 MATCH (a)-[l:LINK]->(b)
                 RETURN a.network, a.name, b.name, l.id, l.up, l.is_bridge, l.in_two_edge_cut"""),
-            "answers": self.rows("""
+            "answers": self.rows(f"""
                 MATCH (a)-[q:CONNECTIVITY_QUERY]->(b)
-                RETURN a.network, a.name, b.name, q.id, q.at, q.edge_connectivity, q.vertex_connectivity"""),
-            "windows": self.rows("""
+                RETURN a.network, a.name, b.name, q.id, {_nanoseconds("q.at")},
+                    q.edge_connectivity, q.vertex_connectivity"""),
+            "windows": self.rows(f"""
                 MATCH (w:Window)
-                RETURN w.network, w.start, w.end, w.events, w.late_events, w.verdict_changes"""),
+                RETURN w.network, {_nanoseconds("w.start")}, {_nanoseconds("w.end")},
+                    w.events, w.late_events, w.verdict_changes"""),
         }
 
     def erase(self):
         self.rows("MATCH (node) DETACH DELETE node")
 
 
-def _plain(value):
-    if not hasattr(value, "nanosecond"):
-        return value
-    return from_datetime(value.to_native().astimezone(UTC)) + value.nanosecond % 1000
+def _nanoseconds(instant):
+    """The driver is slow to build its own times."""
+    return f"{instant}.epochSeconds * 1000000000 + {instant}.nanosecond"
 
 
 class Running:
