@@ -3,6 +3,7 @@
 from connector.documents.dates import TimeReader
 from connector.documents.json_values import looks_like_json, read_json_values, scan_json
 from connector.documents.options import DEFAULT_OPTIONS, ReadOptions
+from connector.documents.spans import read_span, table_times
 from connector.documents.tables import Table, Vocabulary, find_table, heading_key, read_table
 from connector.documents.text import STANDARD_INPUT, Document, decode_document, read_document, shown
 
@@ -20,7 +21,9 @@ __all__ = [
     "looks_like_json",
     "read_document",
     "read_json_values",
+    "read_span",
     "read_table",
     "scan_json",
     "shown",
+    "table_times",
 ]

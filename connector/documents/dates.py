@@ -49,17 +49,18 @@ _RFC_3339 = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d
 _NUMBER = re.compile(r"(\d{1,20})(?:[.,](\d{1,20}))?(?:e\+?(\d{1,2}))?", _FLAGS)
 _GROUPED_NUMBER = re.compile(r"\d{1,3}([,.' \xa0\u202f])\d{3}(?:\1\d{3}){2,5}")
 _COMPACT = re.compile(
-    r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)(?:[T _-]?(\d\d)(\d\d)(\d\d)?(\.\d+)?(.*))?", _FLAGS
+    r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)(?:[T _-]?(\d\d):?(\d\d)(?::?(\d\d))?(\.\d+)?(.*))?", _FLAGS
 )
 _CLOCK = re.compile(
-    r"(?:^|[T_:]|,? (?:at )?)(?<!\d\d:\d\d:)(?P<hour>\d\d?)"
+    r"(?:^|[T_:]|,? (?:at |@ )?)(?<!\d\d:\d\d:)(?P<hour>\d\d?)"
     r"(?::(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d+))?)?|(?= ?[ap]\.?m\b))"
     r"(?: ?(?P<half>[ap])\.?m\b\.?)?"
     r"(?: ?(?P<offset>(?:UTC|GMT)? ?[+-]\d\d?(?::?\d\d)?\b))?"
     r"(?: ?[(\[]?(?P<zone>[A-Z]+(?:/[\w+-]+)*)[)\]]?(?= \d{4}$|$))?",
     _FLAGS,
 )
-_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ", _FLAGS)
+# A weekday, and the zone's name that JavaScript prints after its offset.
+_ORNAMENTS = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? |(?<=[+-]\d{4}) \(.*\)$", _FLAGS)
 _NUMERIC_DATE = re.compile(r"(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})\.?", re.ASCII)
 _NAMED_DATES = [
     re.compile(pattern.replace("~", "[-/., ]*"), _FLAGS)
@@ -131,8 +132,8 @@ class TimeReader:
         )
 
     def _read_number(self, text: str, number: re.Match[str]) -> int:
-        whole, fraction, exponent = number.groups("")
-        if exponent and len(fraction) < min(int(exponent), 10 - len(whole)):
+        _, fraction, exponent = number.groups("")
+        if exponent and len(fraction) < min(int(exponent), 8):
             raise InputError(f"{shown(text)} has lost its last digits; export the column as whole numbers")
         value = Decimal(text.replace(",", "."))
         if self._order == "excel":
@@ -221,7 +222,7 @@ def _offset_seconds(moment: datetime, zone: tzinfo) -> int:
 
 def _tidy(cell: str) -> str:
     # A leading apostrophe is how a spreadsheet is told to leave a cell alone.
-    return _WEEKDAY.sub("", " ".join(cell[:200].lstrip("'").split()))
+    return _ORNAMENTS.sub("", " ".join(cell[:200].lstrip("'").split()))
 
 
 def _split(text: str) -> tuple[str, re.Match[str] | None]:

@@ -1,19 +1,22 @@
 """Delimited text as a table: finds the separator and the header, and names the columns."""
 
 import csv
-import io
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import islice
 
 from connector.documents.options import DEFAULT_OPTIONS, ReadOptions
-from connector.documents.text import Document, shown
+from connector.documents.text import Document, lines_of, shown
 from connector.errors import InputError
 
 Vocabulary = Mapping[str, Sequence[str]]
 """For each field, the other headings that it goes by. Letter case and punctuation do not count."""
 
+ErrorHandler = Callable[[int, InputError], None]
+
+NO_COLUMN = "-"  # as in --column link=-, for a heading that means something else
 SPACES = " "
 SEPARATORS = (",", ";", "\t", "|", SPACES)
 _HEADER_SEARCH_LINES = 50
@@ -21,8 +24,14 @@ _SPACED_CELL = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 _RULE = re.compile(r"[-+=:| ]{3,}")
 
 
+@lru_cache(maxsize=4096)
 def heading_key(heading: str) -> str:
     return "".join(filter(str.isalnum, heading.casefold()))
+
+
+def fields_by_heading(vocabulary: Vocabulary) -> dict[str, str]:
+    known = {heading_key(name): field for field, names in vocabulary.items() for name in names}
+    return known | {heading_key(field): field for field in vocabulary}
 
 
 @dataclass
@@ -50,16 +59,20 @@ class Table:
                 self.header_line, f"columns ignored: {names}; to use one, set --column FIELD=HEADING"
             )
 
-    def records(
-        self, on_error: Callable[[int, InputError], None] | None = None
-    ) -> Iterator[tuple[int, dict[str, str]]]:
+    def records(self, on_error: ErrorHandler | None = None) -> Iterator[tuple[int, dict[str, str]]]:
         """Yield each data row's line and its non-empty cells by field.
 
         A row with too many cells is an error, which `on_error` may take over.
         """
+        return ((line, self.record(cells)) for line, cells in self.rows(on_error))
+
+    def record(self, cells: list[str]) -> dict[str, str]:
+        return {field: cell for field, column in self.fields.items() if (cell := cells[column].strip())}
+
+    def rows(self, on_error: ErrorHandler | None = None) -> Iterator[tuple[int, list[str]]]:
+        """As `records`, but the cells as they stand, with one for every field."""
         width = len(self.headings)
         needed = max(self.fields.values()) + 1
-        columns = list(self.fields.items())
         # In a column of ticket numbers, a leading # is data.
         hash_starts_comment = 0 in self.fields.values()
         first_heading = self.headings[0] if self.headings else None
@@ -80,7 +93,7 @@ class Table:
                     on_error(line, InputError(cause))
                     continue
                 cells += [""] * (needed - len(cells))
-            yield line, {field: cell for field, column in columns if (cell := cells[column].strip())}
+            yield line, cells
 
     def cells(self, *fields: str) -> Iterator[str]:
         for _, record in self.records(on_error=lambda *_: None):
@@ -98,24 +111,28 @@ def split_rows(document: Document, separator: str, after_line: int = 0) -> Itera
     text = document.text
     if separator != SPACES and '" ' in text:
         text = re.sub(rf'" +(?={re.escape(separator)}|$)', '"', text, flags=re.MULTILINE)
-    lines = islice(io.StringIO(text), after_line, None)
+    lines = islice(lines_of(text), after_line, None)
     if separator == SPACES:
         for line, content in enumerate(lines, after_line + 1):
-            if not content.isspace() and not _RULE.fullmatch(content.strip()):
+            if _holds_data(content):
                 yield line, split_line(content, SPACES)
         return
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
     line = after_line + 1
     try:
         for cells in reader:
-            content = "".join(cells).strip()
-            if content and not (content[0] in "-+=:" and _RULE.fullmatch(content)):
+            if (cells and cells[0][:1].isalnum()) or _holds_data("".join(cells)):
                 yield line, cells
             line = after_line + reader.line_num + 1
     except csv.Error as error:
         raise document.error(
             line, f'a quoted cell does not end where it should ({error}); write a quote inside one as ""'
         ) from None
+
+
+def _holds_data(content: str) -> bool:
+    content = content.strip()
+    return bool(content) and not _RULE.fullmatch(content)
 
 
 def split_line(content: str, separator: str) -> list[str]:
@@ -139,8 +156,10 @@ def find_table(
 ) -> Table | None:
     """Find the first line whose headings give every field of one of `shapes`, skipping any title above it."""
     chosen = {field: heading for field, heading in options.columns.items() if field in vocabulary}
-    known = {heading_key(name): field for field, names in vocabulary.items() for name in names}
-    known |= {heading_key(field): field for field in vocabulary}
+    known = fields_by_heading(vocabulary)
+    for field in [field for field, heading in chosen.items() if heading == NO_COLUMN]:
+        del chosen[field]
+        known = {key: other for key, other in known.items() if other != field}
     head = _head(document)
     for line, content in head:
         for separator in SEPARATORS:

@@ -9,8 +9,8 @@ import re
 import sys
 import unicodedata
 import zlib
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from connector.documents.options import DEFAULT_OPTIONS, ReadOptions
@@ -52,6 +52,7 @@ class Document:
     name: str
     text: str
     notes: list[str] = field(default_factory=list)
+    saved_at: int | None = None
 
     def place(self, line: int | None = None) -> str:
         return self.name if line is None else f"{self.name}:{line}"
@@ -66,6 +67,15 @@ class Document:
         return self.text.count("\n", 0, offset) + 1
 
 
+def lines_of(text: str) -> Iterator[str]:
+    """Lines with their ends. It goes piece by piece, since StringIO takes four bytes a character."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + 2**16) + 1 or len(text)
+        yield from io.StringIO(text[start:end])
+        start = end
+
+
 def shown(value: object) -> str:
     """Quote a user's value for a one-line message, with control characters escaped."""
     text = repr(value)
@@ -78,10 +88,10 @@ def read_document(path: str | Path, options: ReadOptions = DEFAULT_OPTIONS) -> D
         return decode_document("<stdin>", sys.stdin.buffer.read(), options)
     name = str(path) if str(path).isprintable() else repr(str(path))
     try:
-        data = Path(path).read_bytes()
+        data, saved_at = Path(path).read_bytes(), Path(path).stat().st_mtime_ns
     except OSError as error:
         raise InputError(f"{name}: cannot be read: {error.strerror}") from None
-    return decode_document(name, data, options)
+    return replace(decode_document(name, data, options), saved_at=saved_at)
 
 
 def decode_document(name: str, data: bytes, options: ReadOptions = DEFAULT_OPTIONS) -> Document:
@@ -184,7 +194,7 @@ def _tidy(text: str) -> str:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if not text.isascii():
         # Files joined with cat keep a byte-order mark at the start of each part.
-        text = unicodedata.normalize("NFC", text.replace("\ufeff", ""))
+        text = unicodedata.normalize("NFC", text.replace("\ufeff", "").replace("\u200b", ""))
     text = text.removesuffix("\x1a")
     if (fence := _CODE_FENCE.match(text)) and text.rstrip().endswith("\n```"):
         text = text.replace(fence[1], "", 1).rstrip().removesuffix("```")

@@ -64,7 +64,7 @@ _STATES = {
     }.items()
     for word in words.split()
 }
-_NOT_IN_SERVICE_YET_OR_STILL = ("planned", "staged", "reserved", "decommissioning")
+_NOT_IN_SERVICE_YET_OR_STILL = ("planned", "future", "underconstruction", "staged", "decommissioning")
 _BLANKS = ("-", "--", "\u2013", "\u2014", "n/a", "#n/a", "null", "none", "nan", "nat", "\\n")
 
 

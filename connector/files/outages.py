@@ -42,7 +42,7 @@ class _Links:
         if event.a is None or event.b is None:
             return
         link = LinkSpec(event.a, event.b, event.a_port, event.b_port, event.link)
-        if link not in self.since and not self.matches(event):
+        if link not in self.since and not self.matches(event, loosely=event.link is None):
             self.since[link] = event.ts
             self.devices |= {link.a, link.b}
             self._by_id[link.link or link.derived_id()] = link

@@ -18,6 +18,7 @@ from connector.documents import (
 )
 from connector.errors import InputError
 from connector.feeds import open_feed
+from connector.files.doubts import doubts
 from connector.files.log import EventLog, FileOptions, Skipped, Source
 from connector.files.outages import Outage, OutageMerger
 from connector.files.records import read_json_events, read_records
@@ -36,6 +37,7 @@ from connector.inventory import Inventory, load_inventory, read_inventory
 from connector.inventory.edge_list import find_edge_table
 from connector.inventory.formats import is_whole_inventory, read_marked_inventory, value_inventory
 from connector.inventory.values import object_of, text_of
+from connector.times import format_time
 
 _DEFAULTS = FileOptions()
 _TIME_KEYS = ("ts", "timestamp", "time", "date", "snapshot")
@@ -136,7 +138,7 @@ class _Reader:
         if not find_table(document, COLUMNS, SHAPES, options) and (inventory := self._edge_list(document)):
             self._add_snapshot(document, inventory)
             return
-        rows = RowReader(document, options, self.skipped)
+        rows = RowReader(document, options, self.feed.aliases, self.skipped)
         rows.read_table(read_table(document, COLUMNS, SHAPES, options))
         self._add_rows(rows)
 
@@ -174,6 +176,7 @@ class _Reader:
             merger = OutageMerger(others, spell_out=self.options.spell_out)
             sources += merger.merge(self.outages, self.skipped.counts)
             self.notes += merger.notes
+        self.notes += doubts(sources)
         inventory = self.inventory
         if inventory is None and self.snapshots:
             inventory = max(self.snapshots, key=lambda snapshot: snapshot.ts).inventory
@@ -187,6 +190,14 @@ class _Reader:
                 self.snapshots.append(Snapshot(times.read(date), inventory, name, line))
             except InputError as error:
                 raise InputError(f"{name}: the snapshot's date: {error}") from None
+        if self.dated:
+            first, *_, last = sorted(self.snapshots[-len(self.dated) :] * 2, key=lambda snapshot: snapshot.ts)
+            rest = (
+                f", the first of {len(self.dated):,} up to {format_time(last.ts)}"
+                if last is not first
+                else ""
+            )
+            self.notes.append(f"{first.file}: read as a snapshot of {format_time(first.ts)}{rest}")
         return self.snapshots
 
     def _topology(self, inventory: Inventory, sources: list[Source]) -> Source:

@@ -1,19 +1,20 @@
 """JSON events, and producers' records saved to a file, read through a feed as they would be from Kafka."""
 
-import io
+import time
 from collections.abc import Iterator
-from datetime import UTC, datetime
+from datetime import datetime, timedelta
 from itertools import islice
 from typing import Any
 
 from connector.documents import Document, heading_key, looks_like_json, scan_json
 from connector.documents.json_values import parse_json
+from connector.documents.text import lines_of
 from connector.errors import InputError
-from connector.events import FIELDS
+from connector.events import FIELDS, Event
 from connector.feeds import Feed, Record
 from connector.files.log import FileOptions, Skipped, Source
 from connector.files.rows import RowReader, row_of, rows_in
-from connector.times import from_datetime
+from connector.times import DAY, from_datetime, to_datetime
 
 UNRELATED = "records about something else"
 _FIELD_KEYS = {heading_key(field) for field in FIELDS}
@@ -21,11 +22,10 @@ _FIELD_KEYS = {heading_key(field) for field in FIELDS}
 
 def read_records(document: Document, feed: Feed, options: FileOptions, skipped: Skipped) -> Source:
     source = Source(document.name)
-    # A feed takes a syslog line's missing year from the time of its record: mid-year is near every day.
-    timestamp = from_datetime(datetime(options.year, 7, 2, tzinfo=UTC)) if options.year else None
+    years = _MissingYears(document, options)
     for line, text in _record_texts(document):
         try:
-            events = feed.decode(Record(text.encode(), timestamp))
+            events = years.decode(feed, line, text.encode())
         except InputError as error:
             skipped.bad_row(document, line, error)
             continue
@@ -35,9 +35,43 @@ def read_records(document: Document, feed: Feed, options: FileOptions, skipped: 
     return source
 
 
+class _MissingYears:
+    """Supplies what a Kafka record's timestamp would: a feed puts a yearless date in the nearest year.
+
+    The first such line is in --year, or else in the year before the file was saved. Each later one is
+    nearest to the line before it, so a log can run across New Year.
+    """
+
+    def __init__(self, document: Document, options: FileOptions) -> None:
+        self._document = document
+        self._options = options
+        self._year: int | None = None
+        if options.year:
+            start, end = datetime(options.year, 1, 1), datetime(options.year + 1, 1, 1)
+            self._near = from_datetime(start + (end - start - timedelta(milliseconds=1)) / 2)
+        else:
+            self._near = (document.saved_at or time.time_ns()) - 180 * DAY
+
+    def decode(self, feed: Feed, line: int, value: bytes) -> list[Event]:
+        try:
+            return feed.decode(Record(value))
+        except InputError:
+            events = feed.decode(Record(value, self._near))
+            # An event that takes the stand-in as it is has no time at all.
+            if not events or any(event.ts == self._near for event in events):
+                raise
+        self._near = events[-1].ts + 1
+        year = to_datetime(events[-1].ts).astimezone(self._options.timezone).year
+        if year != (self._year or self._options.year):
+            advice = "" if self._year else "; if that is wrong, set --year"
+            self._document.note(line, f"the date has no year, and is taken to be in {year}{advice}")
+        self._year = year
+        return events
+
+
 def read_json_events(document: Document, feed: Feed, options: FileOptions, skipped: Skipped) -> RowReader:
     """offconn's own events go straight through the feed; other keys and spellings are read as rows."""
-    rows = RowReader(document, options, skipped)
+    rows = RowReader(document, options, feed.aliases, skipped)
     rows.settle_times(
         rows_in(map(_value_or_none, (text for _, text in _record_texts(document))), options.columns)
     )
@@ -93,7 +127,7 @@ def _record_texts(document: Document) -> Iterator[tuple[int, str]]:
         for line, _, text in scan_json(document):
             yield line, text
         return
-    for line, text in enumerate(io.StringIO(document.text), 1):
+    for line, text in enumerate(lines_of(document.text), 1):
         text = text.strip()
         if text.startswith("[") and isinstance(_value_or_none(text), list):
             yield from ((line, item) for _, _, item in scan_json(Document(document.name, text)))
@@ -102,8 +136,7 @@ def _record_texts(document: Document) -> Iterator[tuple[int, str]]:
 
 
 def _is_one_to_a_line(document: Document) -> bool:
-    lines = (text for text in io.StringIO(document.text[: 2**16]) if text.strip()[:1] not in ("", "#", "/"))
-    first, *others = islice(lines, 3) if document.text[: 2**16].strip() else [""]
-    if not first.lstrip().startswith("{"):
+    lines = [*islice((text for text in lines_of(document.text) if text.strip()[:1] not in ("", "#", "/")), 3)]
+    if not lines or not lines[0].lstrip().startswith("{"):
         return False
-    return any(isinstance(_value_or_none(text), dict) for text in [first, *others] if text.startswith("{"))
+    return any(isinstance(_value_or_none(text), dict) for text in lines if text.startswith("{"))

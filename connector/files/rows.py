@@ -1,11 +1,12 @@
 """A row of a table, or a JSON object in everyday words, as an event or an outage."""
 
-import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from dataclasses import replace
+from operator import itemgetter
 from typing import Any
 
 from connector.documents import Document, Table, TimeReader, heading_key, shown
+from connector.documents.spans import TIME_FIELDS, read_span, table_times, time_cells, with_day
+from connector.documents.tables import fields_by_heading
 from connector.documents.vocabulary import (
     DEVICE_COLUMNS,
     LINK_COLUMNS,
@@ -17,7 +18,8 @@ from connector.documents.vocabulary import (
     with_near_end,
 )
 from connector.errors import InputError
-from connector.events import EVENT_TYPES, Event, event_from_mapping
+from connector.events import EVENT_TYPES, FIELDS, Event, event_from_mapping
+from connector.feeds.aliases import Aliases
 from connector.files.log import FileOptions, Skipped, Source
 from connector.files.outages import Outage
 from connector.inventory.values import text_of
@@ -48,11 +50,8 @@ SHAPES = [
     {"ts", "type"},
 ]
 
-_FIELD_OF = {heading_key(name): field for field, names in COLUMNS.items() for name in (*names, field)}
+_FIELD_OF = fields_by_heading(COLUMNS)
 _TYPE_OF = {heading_key(kind): kind for kind in EVENT_TYPES}
-_TIME_FIELDS = ("ts", "date", "start", "start_date", "end", "end_date")
-_ONLY_A_CLOCK = re.compile(r"\d\d?:\d\d(?!.*\b\d{4}$)")
-_NO_END = ("ongoing", "open", "now", "present")
 _MAX_REMEMBERED_ROWS = 500_000
 
 
@@ -62,10 +61,10 @@ def is_outage_list(fields: Collection[str]) -> bool:
 
 def row_of(value: Mapping[str, Any], chosen: Mapping[str, str]) -> dict[str, str] | None:
     """A JSON object as a row, or None if its keys are not those of an event or an outage."""
-    field_of = (
-        {key: field for key, field in _FIELD_OF.items() if field not in chosen} if chosen else _FIELD_OF
-    )
-    field_of = field_of | {heading_key(name): field for field, name in chosen.items()} if chosen else field_of
+    field_of = _FIELD_OF
+    if chosen:
+        field_of = {key: field for key, field in _FIELD_OF.items() if field not in chosen}
+        field_of |= {heading_key(name): field for field, name in chosen.items()}
     cells: dict[str, Any] = {}
     for key, item in value.items():
         field = field_of.get(heading_key(key))
@@ -87,88 +86,86 @@ def row_of(value: Mapping[str, Any], chosen: Mapping[str, str]) -> dict[str, str
 class RowReader:
     """Reads the rows of one file into its `source`, or into `outages`."""
 
-    def __init__(self, document: Document, options: FileOptions, skipped: Skipped) -> None:
+    def __init__(self, document: Document, options: FileOptions, aliases: Aliases, skipped: Skipped) -> None:
         self.source = Source(document.name)
         self.outages: list[Outage] = []
         self._document = document
         self._options = options
+        self._aliases = aliases
         self._skipped = skipped
         self._times = TimeReader(options)
         self._last_time = ("", 0)
-        # A log names the same few links again and again, so each distinct row is validated once.
-        self._seen: dict[tuple[tuple[str, str], ...], dict[str, Any]] = {}
 
     def read_table(self, table: Table) -> None:
         table.note_unused_columns()
-        if any(heading_key(table.heading(f)).endswith("utc") for f in _TIME_FIELDS if f in table.fields):
-            self._times = TimeReader(replace(self._options, timezone=FileOptions.timezone))
-        self.settle_times(row for _, row in table.records(on_error=lambda *_: None))
+        self._times = table_times(table, self._options)
         outages = is_outage_list(table.fields)
+        # A log names the same few links again and again, so each distinct row is validated once.
+        seen: dict[object, dict[str, Any]] = {}
+        all_but_time = itemgetter(
+            *(column for field, column in table.fields.items() if field not in TIME_COLUMNS)
+        )
+        day, clock = table.fields.get("date"), table.fields.get("ts")
+        events, lines = self.source.events, self.source.lines
         line = 0
-        for line, row in table.records(on_error=self._bad_row):
+        for line, cells in table.rows(on_error=self._bad_row):
             try:
-                self._add_outage(line, row) if outages else self._add_event(line, row)
+                if outages:
+                    self._add_outage(line, table.record(cells))
+                    continue
+                time = None if clock is None else cells[clock].strip()
+                ts = self._time(time if day is None else with_day(cells[day].strip(), time))
+                fields = seen.get(key := all_but_time(cells))
+                if fields is None:
+                    fields = self._event_fields(table.record(cells))
+                    if len(seen) < _MAX_REMEMBERED_ROWS:
+                        seen[key] = fields
+                events.append(Event(ts=ts, **fields))
+                lines.append(line)
             except InputError as error:
                 self._bad_row(line, error)
         if not line:
             self._document.note(table.header_line, "there is a header, but no rows")
 
     def settle_times(self, rows: Iterable[dict[str, str]]) -> None:
-        self._times.settle(row[field] for row in rows for field in _TIME_FIELDS if field in row)
+        self._times.settle(time_cells(rows))
 
     def add(self, line: int, row: dict[str, str]) -> None:
         if row.keys() & {"start", "start_date"} and not row.keys() & {"ts", "date"}:
             self._add_outage(line, row)
         else:
-            self._add_event(line, row)
+            ts = self._time(with_day(row.get("date"), row.get("ts")))
+            self.source.add(line, [Event(ts=ts, **self._event_fields(row))])
 
     def _bad_row(self, line: int, cause: InputError) -> None:
         self._skipped.bad_row(self._document, line, cause)
 
-    def _add_event(self, line: int, row: dict[str, str]) -> None:
-        cell = _joined(row.pop("date"), row.pop("ts", None)) if "date" in row else row.pop("ts", None)
-        if cell is None:
+    def _time(self, cell: str | None) -> int:
+        if not cell:
             raise InputError("the event has no time")
         if cell != self._last_time[0]:
             self._last_time = cell, self._times.read(cell)
-        key = tuple(row.items())
-        fields = self._seen.get(key)
-        if fields is None:
-            row = _subject(row)
-            event = self._event(row, _type_of(row), 0)
-            fields = {name: getattr(event, name) for name in event.to_dict() if name != "ts"}
-            if len(self._seen) < _MAX_REMEMBERED_ROWS:
-                self._seen[key] = fields
-        self.source.events.append(Event(ts=self._last_time[1], **fields))
-        self.source.lines.append(line)
+        return self._last_time[1]
+
+    def _event_fields(self, row: dict[str, str]) -> dict[str, Any]:
+        row = _subject(row)
+        event = self._event(row, _type_of(row), 0)
+        return {name: value for name in FIELDS if name != "ts" and (value := getattr(event, name))}
 
     def _add_outage(self, line: int, row: dict[str, str]) -> None:
-        first, last = (
-            _joined(present(row.get(f"{end}_date")), present(row.get(end))) for end in ("start", "end")
-        )
-        if first is None:
-            raise InputError("the outage has no start")
-        # One date column may serve two columns of clock times.
-        if day := row.get("date") or row.get("start_date"):
-            first, last = _joined(day, first) or first, last and _joined(day, last)
-        start = self._times.read(first)
-        end = None if last is None or last.lower() in _NO_END else self._times.read(last)
-        if end is not None and end < start:
-            raise InputError(f"the outage ends at {shown(last)}, before its start at {shown(first)}")
+        start, end = read_span(row, self._times)
         row = _subject(row)
         down = self._event(row, f"{_kind_of(row)}_down", start)
         self.outages.append(Outage(down, end, self._document.name, line))
 
     def _event(self, row: dict[str, str], kind: str, ts: int) -> Event:
-        fields = {field: cell for field, cell in row.items() if field not in _TIME_FIELDS}
+        fields = {field: cell for field, cell in row.items() if field not in TIME_FIELDS}
         fields["type"] = kind
         if kind != "query":
             fields.pop("id", None)
-        return event_from_mapping(fields, ts, self._options.network)
-
-
-def _joined(day: str | None, time: str | None) -> str | None:
-    return f"{day} {time}" if day and time and _ONLY_A_CLOCK.match(time) else time or day
+        event = event_from_mapping(fields, ts, self._options.network)
+        self._aliases.apply(event)
+        return event
 
 
 def _subject(row: dict[str, str]) -> dict[str, str]:

@@ -40,7 +40,7 @@ class Snapshot(NamedTuple):
 def date_in_path(path: str) -> str | None:
     """The date in a file's name or, failing that, a full date in its folder's."""
     name, folder = Path(path).name, Path(path).parent.name
-    if other := _OTHER_DATES.search(name) and not _FULL_DATE.search(name) and _OTHER_DATES.search(name):
+    if not _FULL_DATE.search(name) and (other := _OTHER_DATES.search(name)):
         return other[0]
     if full := _FULL_DATE.search(name) or _FULL_DATE.search(folder):
         year, month, day, hour, minute, second, zone = full.groups("")

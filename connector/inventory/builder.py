@@ -99,7 +99,8 @@ class InventoryBuilder:
         for name, count in Counter(link.link for link in links if link.link).items():
             if count > 1:
                 raise self.document.error(
-                    None, f"the link id {shown(name)} is given to {count} links between different devices"
+                    None,
+                    f"the link id {shown(name)} is given to {count} links; for a table, set --column link=-",
                 )
 
     def _check_lengths(self, links: list[LinkSpec]) -> None:

@@ -1,10 +1,10 @@
 """Edge lists: a link on each row, with or without a header."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 
 from connector.documents import Document, ReadOptions, Table, find_table, heading_key, shown
-from connector.documents.tables import SEPARATORS, SPACES, split_line, split_rows
+from connector.documents.tables import SEPARATORS, SPACES, fields_by_heading, split_line, split_rows
 from connector.documents.vocabulary import (
     DEVICE_COLUMNS,
     LINK_COLUMNS,
@@ -22,9 +22,10 @@ from connector.inventory.inventory import Inventory
 Row = tuple[int, dict[str, str]]
 
 _COLUMNS = {**LINK_COLUMNS, **DEVICE_COLUMNS, **TYPE_COLUMNS, **TIME_COLUMNS, **SPAN_COLUMNS}
+FIELD_OF = fields_by_heading(_COLUMNS)
 _SHAPES = [{"a", "b"}, {"device", "b"}]
 _EVENT_TYPES = {heading_key(kind): kind for kind in EVENT_TYPES}
-_NOT_A_TOPOLOGY = "so this is a history and no topology; give it as a file of events, without --topology"
+NOT_A_TOPOLOGY = "so this is a history and no topology; give it as a file of events, without --topology"
 _WEIGHT = re.compile(r"[-+]?(\d+([.,]\d*)?|\.\d+)(e[-+]?\d+)?|", re.IGNORECASE)
 _DEVICE_AND_PORT = re.compile(r"([^:]+):([A-Za-z][^:]*(?::\d+)?)")
 _COMMENT = re.compile(r"^[ \t]*(?:[#%]|//).*|[ \t]+(?:#[ \t].*|\{.*\}[ \t]*)$", re.MULTILINE)
@@ -61,10 +62,17 @@ def _header_is_a_link(table: Table) -> bool:
     return False
 
 
+def is_history(fields: Set[str]) -> bool:
+    return bool("state" in fields and fields & TIME_COLUMNS.keys()) or {"start", "end"} <= fields
+
+
+def event_type_of(row: dict[str, str]) -> str | None:
+    return _EVENT_TYPES.get(heading_key(row["type"])) if "type" in row else None
+
+
 def read_edge_table(table: Table) -> Inventory:
-    fields = table.fields.keys()
-    if ("state" in fields and fields & TIME_COLUMNS.keys()) or {"start", "end"} <= fields:
-        raise table.document.error(table.header_line, f"its rows have times, {_NOT_A_TOPOLOGY}")
+    if is_history(table.fields.keys()):
+        raise table.document.error(table.header_line, f"its rows have times, {NOT_A_TOPOLOGY}")
     table.note_unused_columns()
     return rows_inventory(table.document, table.records())
 
@@ -75,9 +83,11 @@ def rows_inventory(document: Document, rows: Iterable[Row]) -> Inventory:
     announced: set[str] = set()
     for line, row in rows:
         row = with_near_end(row)
-        kind = _EVENT_TYPES.get(heading_key(row["type"])) if "type" in row else None
+        kind = event_type_of(row)
         if kind not in (None, "link_up", "device_up"):
-            raise document.error(line, f"this is a {kind} event, {_NOT_A_TOPOLOGY}")
+            raise document.error(line, f"this is a {kind} event, {NOT_A_TOPOLOGY}")
+        if row.keys() & TIME_COLUMNS.keys() and row.get("type", "").lower() == "down":
+            raise document.error(line, f"this link goes down, {NOT_A_TOPOLOGY}")
         if "a" in row and "b" in row:
             optional = [present(row.get(field)) for field in ("a_port", "b_port", "link")]
             link = LinkSpec(row["a"], row["b"], *optional)

@@ -10,13 +10,23 @@ from connector.documents import (
     DEFAULT_OPTIONS,
     Document,
     ReadOptions,
+    heading_key,
     looks_like_json,
     read_document,
     read_json_values,
 )
 from connector.inventory.batfish import looks_like_batfish, read_batfish
 from connector.inventory.containerlab import read_containerlab
-from connector.inventory.edge_list import find_edge_table, read_bare_edges, read_edge_table, rows_inventory
+from connector.inventory.edge_list import (
+    FIELD_OF,
+    NOT_A_TOPOLOGY,
+    event_type_of,
+    find_edge_table,
+    is_history,
+    read_bare_edges,
+    read_edge_table,
+    rows_inventory,
+)
 from connector.inventory.gml import looks_like_gml, read_gml
 from connector.inventory.graphml import looks_like_xml, read_graphml
 from connector.inventory.inventory import Inventory
@@ -87,23 +97,22 @@ def _read_values(document: Document, values: list[tuple[int, Any]]) -> Inventory
         if len(values) > 1:
             raise document.error(values[1][0], "a second topology starts here; --topology takes one")
         return value_inventory(document, first)
-    if "ts" in first and "type" in first:
-        rows = [(line, _texts(object_of(value))) for line, value in values]
+    rows = [(line, _row(object_of(value))) for line, value in values]
+    if rows and is_history(rows[0][1].keys()):
+        raise document.error(values[0][0], f"its rows have times, {NOT_A_TOPOLOGY}")
+    if any(event_type_of(row) for _, row in rows):
         return rows_inventory(document, rows)
-    if len(values) == 1 and len(first) != 2 and not first.keys() & {"a", "source", "from", "node1"}:
+    if first and not {"a", "b"} <= rows[0][1].keys():
         raise document.error(
             values[0][0],
             "this is not node-link JSON, a containerlab file, Batfish layer 1 or a NetBox export",
         )
-    if any(
-        "type" in object_of(value) and str(value["type"]).lower().startswith("link_") for _, value in values
-    ):
-        return rows_inventory(document, [(line, _texts(object_of(value))) for line, value in values])
     return value_inventory(document, {"edges": [value for _, value in values]})
 
 
-def _texts(value: dict[str, Any]) -> dict[str, str]:
-    return {key: text for key, item in value.items() if (text := text_of(item))}
+def _row(value: dict[str, Any]) -> dict[str, str]:
+    fields = ((FIELD_OF.get(heading_key(key)), text_of(item)) for key, item in value.items())
+    return {field: text for field, text in fields if field and text}
 
 
 def _load_yaml(document: Document) -> Any:

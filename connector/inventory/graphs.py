@@ -5,7 +5,8 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from connector.documents import Document, heading_key, shown
+from connector.documents import Document, shown
+from connector.documents.tables import fields_by_heading
 from connector.documents.vocabulary import LINK_COLUMNS, out_of_service, present
 from connector.events import LinkSpec
 from connector.inventory.builder import InventoryBuilder, distinct_names
@@ -13,7 +14,8 @@ from connector.inventory.inventory import Inventory, Position
 
 _SERIAL_NODE_ID = re.compile(r"-?\d+|n\d+(::n\d+)*")
 _SERIAL_EDGE_ID = re.compile(r"(n\d+::)*e?\d+")
-_FIELD_OF = {heading_key(name): field for field, names in LINK_COLUMNS.items() for name in (field, *names)}
+# On a map, many edges may share a circuit or a name, so only an id tells one from another.
+_FIELD_OF = fields_by_heading({**LINK_COLUMNS, "link": ("link_id",)})
 
 
 class Element(NamedTuple):
