@@ -220,7 +220,8 @@ class Settings(BaseModel):
         default=None, description="An inventory of devices and links; its format is recognised."
     )
     feed: Name = Field(
-        default="offconn", description="The records' format: a feed's name, or your own module:function."
+        default="offconn",
+        description="The records' format: offconn, gnmic, telegraf, gobmp, syslog, or module:function.",
     )
     aliases: Annotated[dict[Name, Name], BeforeValidator(_mapping), Metavar("SEEN=DEVICE")] = Field(
         default={}, description="Another name under which a device is reported. Repeatable."

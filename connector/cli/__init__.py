@@ -8,6 +8,7 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NoReturn
 
 import click
@@ -34,13 +35,21 @@ class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if args[:1] == ["help"]:
+            args = [*args[1:2], "--help"]
+        elif args and args[0].startswith("-") and args[0] not in ("-h", "--help", "--version"):
+            raise click.UsageError(f"Name a command first, then its options, such as {args[0]!r}", ctx)
+        return super().parse_args(ctx, args)
+
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
         if cmd_name not in COMMANDS:
             meant = difflib.get_close_matches(cmd_name.lower(), COMMANDS, n=1)
             hint = f" Did you mean {meant[0]!r}?" if meant else ""
             raise click.UsageError(f"No such command {cmd_name!r}.{hint}", ctx)
-        command: click.Command = importlib.import_module(f"connector.cli.{cmd_name}").command
-        return command
+        from connector.cli.help import SectionedCommand
+
+        return SectionedCommand(cmd_name, importlib.import_module(f"connector.cli.{cmd_name}").command)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
@@ -61,6 +70,10 @@ def cli() -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    # Some supervisors start a program with a stream closed, which Python shows as None.
+    for stream, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, stream) is None:
+            setattr(sys, stream, open(os.devnull, mode))  # noqa: SIM115
     sys.exit(execute(sys.argv[1:] if arguments is None else arguments))
 
 
@@ -119,7 +132,8 @@ def _fail(message: str, exit_code: int) -> int:
     if logging_json():
         logging.getLogger(__name__).error(message, extra={"exit_code": exit_code})
     else:
-        click.echo(f"offconn: {printable(message)}", err=True)
+        with suppress(OSError):
+            click.echo(f"offconn: {printable(message)}", err=True)
     return exit_code
 
 

@@ -78,8 +78,18 @@ def _option(name: str) -> Callable[[Command], Command]:
         return click.option(f"{flag}/--no-{flag[2:]}", name, help=meaning)
     if get_origin(field.annotation) in (tuple, dict):
         words = len((metavar or name).split())
-        return click.option(flag, name, multiple=True, nargs=words, metavar=metavar, help=meaning)
+        return click.option(
+            flag, name, multiple=True, nargs=words, callback=_no_flags, metavar=metavar, help=meaning
+        )
     if get_origin(field.annotation) is Literal:
         metavar, meaning = "NAME", f"{meaning} One of {', '.join(get_args(field.annotation))}."
     default = "" if field.default is None else f"  [default: {field.default}]"
     return click.option(flag, name, metavar=metavar, help=meaning + default)
+
+
+def _no_flags(context: click.Context, option: click.Parameter, values: tuple[Any, ...]) -> tuple[Any, ...]:
+    """In `--watch ams --core fra`, click would take `--core` for the second device."""
+    for value in values:
+        if any(word.startswith("--") for word in (value if option.nargs > 1 else [value])):
+            raise click.UsageError(f"Write {option.opts[0]} {option.metavar}; a name is missing", context)
+    return values

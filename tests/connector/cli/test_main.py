@@ -63,6 +63,18 @@ def test_a_misspelt_command_gets_a_suggestion(offconn):
     )
 
 
+def test_habits_from_other_tools(offconn, command):
+    assert offconn("help", "audit") == offconn("audit", "--help")
+    assert "Name a command first" in offconn("--config", "x.toml", "audit").stderr
+    assert "Write --watch A B" in command(print, "--watch", "a,b", "--scale-out").stderr
+
+
+def test_shared_options_are_listed_under_their_topics(offconn):
+    own, kafka = offconn("run", "--help").stdout.partition("\nOptions:")[2].split("\n\n")[:2]
+    assert ("--watch" in own, "--topic" in own) == (True, False)
+    assert kafka.startswith("Kafka:\n  --kafka HOST:PORT")
+
+
 def test_flags_become_settings_and_absent_ones_override_nothing(command):
     seen = []
     arguments = ["--watch", "a", "b c", "--watch", "d", "e", "--alias", "x=y", "--no-scale-out"]
@@ -114,6 +126,11 @@ def test_a_closed_pipe_ends_quietly():
     )
     os.close(writer)
     assert (result.returncode, result.stderr) == (141, b"")
+
+
+def test_closed_streams_leave_the_exit_code_alone():
+    result = subprocess.run(["sh", "-c", '"$0" -m connector audit - <&- >&- 2>&-', sys.executable])
+    assert result.returncode == 2
 
 
 @pytest.mark.parametrize("terminal", [True, False])
