@@ -74,7 +74,7 @@ def _time(time: int | None) -> str | None:
 def _describe_partition(
     key: Partition, offset: int | None, beginning: int, end: int | None
 ) -> dict[str, Any]:
-    """`offset` is that of the first record that the graph lacks. Outside the log, it is a gap and not a lag."""
+    """`offset` is that of the first record that the graph lacks. Outside the log it marks a gap."""
     start = beginning if offset is None else offset
     has_gap = end is not None and not beginning <= start <= end
     lag = None if end is None or has_gap else end - start

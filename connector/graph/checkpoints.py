@@ -24,8 +24,8 @@ log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 
-# Beyond this, one transaction would likely fail after a long time, so it is not tried.
-MOST_ROWS_IN_ONE_TRANSACTION = 200_000
+# Beyond this, one transaction is slower than pieces, and would take long to fail if it did not fit.
+MOST_ROWS_IN_ONE_TRANSACTION = 100_000
 ROWS_IN_A_PIECE = 10_000
 
 _FIELDS = """checkpoint.scope, checkpoint.sequence, checkpoint.body, checkpoint.pending,

@@ -70,8 +70,6 @@ class OwnGraph:
         self.links = inventory.links
         for note in self._source.notes:
             log.warning("%s", note)
-        for what, count in builder.left_out.items():
-            log.warning("%s: left out %d %s", self._source.name, count, what)
 
     def flag_writes(self, devices: Iterable[DeviceRow]) -> list[Write]:
         """To be applied before the devices' own rows, which then find the adopted nodes."""

@@ -1,6 +1,6 @@
 """Outcomes as batches of rows, and the Cypher that writes each batch.
 
-A row travels as the tuple that it already is, since lists cost both ends less than maps do.
+A row travels as a list, which costs both ends less than a map does.
 """
 
 import re
@@ -200,7 +200,7 @@ def slice_rows(writes: Sequence[Write], start: int, count: int) -> list[Write]:
 
 def apply_writes(transaction: Transaction, writes: Sequence[Write]) -> None:
     for statement, network, rows in writes:
-        counted = transaction.run(STATEMENTS[statement], network=network, rows=rows)
+        counted = transaction.run(STATEMENTS[statement], network=network, rows=list(map(list, rows)))
         if counted and counted != [[len(rows)]]:
             raise ServerError(
                 f"nodes or relationships of network {network!r} were deleted or copied in Neo4j by someone "
