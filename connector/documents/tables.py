@@ -73,13 +73,19 @@ class Table:
         """As `records`, but the cells as they stand, with one for every field."""
         width = len(self.headings)
         needed = max(self.fields.values()) + 1
-        # In a column of ticket numbers, a leading # is data.
-        hash_starts_comment = 0 in self.fields.values()
+        # Tickets and cables are often written #4711, so in their column a leading # is data.
+        holds_ids = all(column or field in ("link", "id") for field, column in self.fields.items())
+        least, is_noted = min(width or needed, 2), False
         first_heading = self.headings[0] if self.headings else None
         for line, cells in split_rows(self.document, self.separator, self.header_line):
             first = cells[0].strip()
-            if first.startswith("#") and (hash_starts_comment or len(cells) < width):
-                continue
+            if first.startswith("#"):
+                is_row = first[1:2].isalnum() and len(cells) >= least
+                if is_row and not holds_ids and not is_noted:
+                    self.document.note(line, "rows that start with #, like this one, are taken for comments")
+                    is_noted = True
+                if not (is_row and holds_ids):
+                    continue
             if first == first_heading and self._repeats_header(cells):
                 continue
             if len(cells) != width:

@@ -61,7 +61,8 @@ class Document:
         return InputError(f"{self.place(line)}: {cause}")
 
     def note(self, line: int | None, remark: str) -> None:
-        self.notes.append(f"{self.place(line)}: {remark}")
+        if (note := f"{self.place(line)}: {remark}") not in self.notes:
+            self.notes.append(note)
 
     def line_at(self, offset: int) -> int:
         return self.text.count("\n", 0, offset) + 1
@@ -194,7 +195,8 @@ def _tidy(text: str) -> str:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if not text.isascii():
         # Files joined with cat keep a byte-order mark at the start of each part.
-        text = unicodedata.normalize("NFC", text.replace("\ufeff", "").replace("\u200b", ""))
+        text = text.replace("\ufeff", "")
+        text = unicodedata.normalize("NFC", text.replace("\u200b", "").replace("\xa0", " "))
     text = text.removesuffix("\x1a")
     if (fence := _CODE_FENCE.match(text)) and text.rstrip().endswith("\n```"):
         text = text.replace(fence[1], "", 1).rstrip().removesuffix("```")

@@ -6,7 +6,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from connector.documents import shown
-from connector.events import Event, EventType, LinkSpec
+from connector.events import Event, EventType
+from connector.files.known_links import KnownLinks, subject_name
 from connector.files.log import Source
 from connector.ports import port_key
 
@@ -29,56 +30,13 @@ class Outage(NamedTuple):
     line: int
 
 
-class _Links:
-    """The links of one network, to be found by id, or by their devices and whichever ports are known."""
-
-    def __init__(self) -> None:
-        self.devices: set[str] = set()
-        self.since: dict[LinkSpec, int] = {}
-        self._by_id: dict[str, LinkSpec] = {}
-        self._between: dict[frozenset[str], list[LinkSpec]] = {}
-
-    def add(self, event: Event) -> None:
-        if event.a is None or event.b is None:
-            return
-        link = LinkSpec(event.a, event.b, event.a_port, event.b_port, event.link)
-        if link not in self.since and not self.matches(event, loosely=event.link is None):
-            self.since[link] = event.ts
-            self.devices |= {link.a, link.b}
-            self._by_id[link.link or link.derived_id()] = link
-            self._between.setdefault(frozenset((link.a, link.b)), []).append(link)
-
-    def matches(self, event: Event, *, loosely: bool = False) -> list[LinkSpec]:
-        """`loosely` lets ports or an id pick the only link of two devices, if that has none of its own."""
-        if event.link in self._by_id:
-            return [self._by_id[event.link]]
-        if event.a is None or event.b is None:
-            return []
-        between = self._between.get(frozenset((event.a, event.b)), [])
-        given = {
-            (device, port_key(p)) for device, p in ((event.a, event.a_port), (event.b, event.b_port)) if p
-        }
-        found = [
-            link for link in between if given <= _ends(link) and not (event.link and (link.link or not given))
-        ]
-        if not found and loosely and len(between) == 1 and _ends(between[0]) <= given:
-            return [] if event.link and between[0].link else between
-        return found
-
-
-def _ends(link: LinkSpec) -> set[tuple[str, str]]:
-    return {
-        (device, port_key(port)) for device, port in ((link.a, link.a_port), (link.b, link.b_port)) if port
-    }
-
-
 class OutageMerger:
     """Matches outages to the links that the other inputs establish, if they establish any."""
 
     def __init__(self, others: Iterable[Event], *, spell_out: bool) -> None:
         self.notes: list[str] = []
         self._spell_out = spell_out
-        self._networks: dict[str, _Links] = {}
+        self._networks: dict[str, KnownLinks] = {}
         self._has_removals = False
         self._passed_over: dict[str, list[Outage]] = {}
         for event in others:
@@ -115,9 +73,9 @@ class OutageMerger:
             self._show(reason, passed_over)
         return list(sources.values())
 
-    def _links(self, network: str) -> _Links:
+    def _links(self, network: str) -> KnownLinks:
         if network not in self._networks:
-            self._networks[network] = _Links()
+            self._networks[network] = KnownLinks()
         return self._networks[network]
 
     def _subject(self, outage: Outage) -> tuple[Hashable, Event] | None:
@@ -145,7 +103,7 @@ class OutageMerger:
     def _show(self, reason: str, outages: list[Outage]) -> None:
         by_subject: dict[str, list[Outage]] = {}
         for outage in outages:
-            by_subject.setdefault(_describe(outage.down), []).append(outage)
+            by_subject.setdefault(subject_name(outage.down), []).append(outage)
         cause = (
             "fits several links; give its ports or link id"
             if reason == AMBIGUOUS
@@ -161,12 +119,6 @@ class OutageMerger:
 
 def _vagueness(event: Event) -> tuple[bool, int]:
     return event.link is None, [event.a_port, event.b_port].count(None)
-
-
-def _describe(event: Event) -> str:
-    if event.a and event.b:
-        return event.link or LinkSpec(event.a, event.b, event.a_port, event.b_port).derived_id()
-    return event.link or ":".join(filter(None, (event.device, event.port)))
 
 
 def _unions(outages: list[Outage]) -> list[tuple[Outage, Outage]]:

@@ -18,7 +18,7 @@ from connector.documents import (
 )
 from connector.errors import InputError
 from connector.feeds import open_feed
-from connector.files.doubts import doubts
+from connector.files.doubts import doubts, failures_of_new_links
 from connector.files.log import EventLog, FileOptions, Skipped, Source
 from connector.files.outages import Outage, OutageMerger
 from connector.files.records import read_json_events, read_records
@@ -180,7 +180,10 @@ class _Reader:
         inventory = self.inventory
         if inventory is None and self.snapshots:
             inventory = max(self.snapshots, key=lambda snapshot: snapshot.ts).inventory
-        return EventLog(sources, inventory, self.skipped.counts, list(dict.fromkeys(self.notes)))
+        log = EventLog(sources, inventory, self.skipped.counts, list(dict.fromkeys(self.notes)))
+        if inventory and self.sources:
+            log.notes += failures_of_new_links(log, self.options.network)
+        return log
 
     def _dated_snapshots(self) -> list[Snapshot]:
         times = TimeReader(self.options)

@@ -28,7 +28,7 @@ _EVENT_TYPES = {heading_key(kind): kind for kind in EVENT_TYPES}
 NOT_A_TOPOLOGY = "so this is a history and no topology; give it as a file of events, without --topology"
 _WEIGHT = re.compile(r"[-+]?(\d+([.,]\d*)?|\.\d+)(e[-+]?\d+)?|", re.IGNORECASE)
 _DEVICE_AND_PORT = re.compile(r"([^:]+):([A-Za-z][^:]*(?::\d+)?)")
-_COMMENT = re.compile(r"^[ \t]*(?:[#%]|//).*|[ \t]+(?:#[ \t].*|\{.*\}[ \t]*)$", re.MULTILINE)
+_COMMENT = re.compile(r"^[ \t]*(?:[#%]|//|sep=).*|[ \t]+(?:#[ \t].*|\{.*\}[ \t]*)$", re.MULTILINE)
 _NAME_THE_COLUMNS = "add a header such as a,a_port,b,b_port, or set --column a=1 --column b=2"
 
 
@@ -118,14 +118,14 @@ def read_bare_edges(document: Document) -> Inventory:
     weighted = None
     for line, cells in split_rows(bare, separator):
         cells = [cell.strip() for cell in cells]
-        if len(cells) < 2 or not all(map(_WEIGHT.fullmatch, cells[2:])):
+        if len(cells) < 2 or not all(cells[:2]) or not all(map(_WEIGHT.fullmatch, cells[2:])):
             raise document.error(
                 line,
                 f"{shown(separator.join(cells))} is not two device names, and the file is in no other known "
                 f"format; if it is a table, {_NAME_THE_COLUMNS}",
             )
         weighted = weighted or (line if any(cells[2:]) else None)
-        rows.append((line, {field: cell for field, cell in zip("ab", cells, strict=False) if cell}))
+        rows.append((line, {"a": cells[0], "b": cells[1]}))
     if weighted:
         document.note(
             weighted, f"numbers after the two names are ignored; if they are ports, {_NAME_THE_COLUMNS}"

@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import NamedTuple
 
-from connector.documents import Document, shown
+from connector.documents import Document, heading_key, shown
 from connector.events import LinkSpec
 from connector.inventory.builder import InventoryBuilder, distinct_names
 from connector.inventory.inventory import Inventory
@@ -68,8 +68,8 @@ def _why_no_link(cable: Cable) -> str | None:
         return "cables with a loose end"
     if not all(end.kind == INTERFACE and end.device_key for end in ends):
         return "cables that do not join two devices' interfaces"
-    if cable.status.lower() != "connected":
-        return f"cables that are {cable.status.lower()}"
+    if heading_key(cable.status) != "connected":
+        return f"cables that are {heading_key(cable.status)[:40]}"
     if len(_one_for_each_device(cable.a)) > 1 and len(_one_for_each_device(cable.b)) > 1:
         return "cables with several devices at each end"
     return None

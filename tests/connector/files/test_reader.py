@@ -121,6 +121,7 @@ def test_bad_rows_can_be_counted_and_shown_instead(read, text):
     ("text", "note"),
     [
         ("ts,type,a,b\n", "no rows"),
+        ("device,ts,state\n#1,1,down\nx,1,up\n", "f:2: rows that start with #"),
         ("ts,type,a,b,Anschluss\n1,up,x,y,e1\n", "columns ignored: 'Anschluss'"),
         ("ts,type,a,b\n1,up,ams,y\n2,down,AMS,y\n", "'AMS' and 'ams' are read as two devices"),
         ("ts,type,a,b\n1,up,12,y\n2,down,y,12.0\n", "'12' and '12.0' are read as two devices"),
@@ -129,6 +130,13 @@ def test_bad_rows_can_be_counted_and_shown_instead(read, text):
 )
 def test_doubts_are_told(read, text, note):
     assert note in " ".join(read(text).notes)
+
+
+def test_a_failure_that_misses_the_topology_s_link_is_told(read):
+    events = "ts,state,a,a_port,b\n1,down,x,Gi1,y\n2,down,x,1.0,y\n3,up,x,,z\n4,down,z,,x\n"
+    (note,) = read(events, topology="a,a_port,b\nx,GigabitEthernet1,y\n").notes
+    assert note.startswith("f:3: 'x:1.0--y' goes down but is not in the topology")
+    assert note.endswith(": 1")
 
 
 def test_cenic_reads_row_for_row(test_data):

@@ -167,6 +167,7 @@ def test_an_unknown_header_is_pointed_out_and_can_be_named():
     ("text", "message"),
     [
         ("", "the file is empty"),
+        ("Links;\nx;y\ny;z\n", "f:1: .*is not two device names"),
         ("source,target\n", "holds no device or link"),
         ("x y\nx p y q\n", "f:2: .*--column a=1"),
         ("ts,type,a,b\n1,link_up,x,y\n2,link_down,x,y\n", "f:3: this is a link_down event"),
