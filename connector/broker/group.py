@@ -32,7 +32,7 @@ class Membership:
         self._thread.start()
 
     def assigned(self) -> frozenset[Partition] | None:
-        """The partitions that the group last gave this instance; None before it has joined."""
+        """The partitions that the group last gave this instance; None while it is not a member."""
         if self._failure:
             raise self._failure
         return self._assigned
@@ -76,6 +76,8 @@ class Membership:
         )
         try:
             with translating(self._settings):
+                # A leader that knows no partitions yet would give everyone an empty share.
+                consumer.partitions_for_topic(self._settings.topic)
                 consumer.subscribe(self._settings.topics, listener=_Listener(self, consumer))
                 while not self._leaving.is_set():
                     consumer.poll(timeout_ms=_POLL_MS)
@@ -103,7 +105,7 @@ class _Listener(ConsumerRebalanceListener):  # type: ignore[misc]
         """Most come straight back, and loading a network again is slow, so work on them goes on."""
 
     def on_partitions_lost(self, lost: Iterable[Any]) -> None:
-        self._membership._assigned = frozenset()
+        self._membership._assigned = None
 
     def on_partitions_assigned(self, assigned: Iterable[Any]) -> None:
         self._consumer.pause(*assigned)

@@ -119,7 +119,7 @@ class Service:
         survey = reader.survey()
         answered = time.monotonic_ns()
         beginnings = reader.beginnings(survey.ends) if is_new else {}
-        if is_new and self._has_share:
+        if is_new and self._scopes:
             # Producers were cut off too, and need a moment to send what they hold.
             self._silence_counts_from = answered + self._settings.lateness
         self._kafka.succeeded()
@@ -140,8 +140,7 @@ class Service:
     def _take_share(self, reader: Reader, survey: Survey) -> bool:
         """Bring the scopes in line with the partitions to read. Returns whether any was newly adopted."""
         share = self._share(survey)
-        if share is None:
-            return False
+        is_member, share, self._has_share = share is not None, share or {}, False
         for name in (self._scopes.keys() - share.keys()) | (self._writer.fenced & self._scopes.keys()):
             self._release(name)
         adopted = False
@@ -152,11 +151,11 @@ class Service:
             if scope and (added := [each for each in partitions if each not in scope.cursors]):
                 scope.adopt(reader.beginnings(added), reader.survey(), self._accept_gap)
                 adopted = True
-        self._has_share = share.keys() == self._scopes.keys() and not adopted
+        self._has_share = is_member and share.keys() == self._scopes.keys() and not adopted
         return adopted
 
     def _share(self, survey: Survey) -> dict[str, list[Partition]] | None:
-        """The partitions to read, by scope; None until the group has given this instance its share."""
+        """The partitions to read, by scope; None while the group has given this instance no share."""
         if not self._settings.scale_out:
             return {f"topic {self._settings.topic}": sorted(survey.ends)}
         self._membership = self._membership or Membership(self._settings)
