@@ -1,14 +1,15 @@
 """The events that offconn understands, and how they are read from and written to JSON."""
 
-import json
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from datetime import UTC, tzinfo
+from operator import attrgetter
 from typing import Annotated, Any, Literal, NamedTuple, get_args
 
 from pydantic import ConfigDict, SkipValidation, StringConstraints, TypeAdapter, ValidationError, with_config
-from pydantic_core import from_json
+from pydantic_core import from_json, to_json
 
 from connector.errors import InputError
 from connector.limits import MAX_LINK_ID_LENGTH, MAX_NAME_LENGTH, MAX_NESTING, MAX_RECORD_BYTES
@@ -72,15 +73,16 @@ class Event:
 
     def to_dict(self) -> dict[str, str]:
         """The fields that are set, as they appear in JSON."""
-        values = {name: value for name in FIELDS if (value := getattr(self, name)) is not None}
+        values = {name: value for name, value in zip(FIELDS, _values(self), strict=True) if value is not None}
         values["ts"] = format_time(self.ts)
         return values
 
     def to_json(self) -> str:
-        return json.dumps(self.to_dict(), ensure_ascii=False, separators=(",", ":"))
+        return to_json(self.to_dict()).decode()
 
 
 FIELDS = tuple(field.name for field in fields(Event))
+_values = attrgetter(*FIELDS)
 
 _LINK_TYPES = frozenset(kind for kind in EVENT_TYPES if kind.startswith("link_"))
 _REQUIRED = {
@@ -96,38 +98,26 @@ _REQUIRED = {
     }.items()
     for kind in kinds.split()
 }
+_TYPES_THAT_USE = {
+    "id": ("query", "adjacency", "router"),
+    "name": ("router",),
+    "source": ("adjacency", "router", "source"),
+    "layer": ("adjacency",),
+}
+_OCCASIONAL_FIELDS = frozenset(_TYPES_THAT_USE)
+# Text has no control characters but for white space and a terminal's colour codes.
+_CONTROL_BYTE = re.compile(rb"[\x00-\x08\x0b\x0c\x0e-\x1a\x1c-\x1f]")
 _VALIDATOR = TypeAdapter(Event).validator
 
 
-def parse_events(
-    record: bytes | str, ts: int | None = None, network: str = DEFAULT_NETWORK, timezone: tzinfo = UTC
-) -> list[Event]:
-    """Read one JSON object or an array of them. `ts` and `network` stand in where an event has none."""
-    event = parse_clean_event(record, ts, network, timezone)
-    if event is not None:
-        return [event]
-    document = load_json(record)
-    if not isinstance(document, list):
-        return [event_from_mapping(document, ts, network, timezone)]
-    events = []
-    for position, item in enumerate(document, 1):
-        try:
-            events.append(event_from_mapping(item, ts, network, timezone))
-        except InputError as error:
-            raise InputError(f"item {position}: {error}") from None
-    return events
-
-
-def parse_clean_event(record: bytes | str, ts: int | None, network: str, timezone: tzinfo) -> Event | None:
+def parse_clean_event(record: bytes, ts: int | None, network: str, timezone: tzinfo) -> Event | None:
     """The quick way to read the usual record, a single tidy event. None for anything else."""
     if len(record) > MAX_RECORD_BYTES:
         return None
     try:
         event: Event = _VALIDATOR.validate_json(record)
         if network != DEFAULT_NETWORK and event.network == DEFAULT_NETWORK:
-            if "network" in from_json(record):
-                return _complete(event, ts, timezone)
-            event.network = network
+            event.network = DEFAULT_NETWORK if "network" in from_json(record) else network
         return _complete(event, ts, timezone)
     except ValueError:
         return None
@@ -147,6 +137,10 @@ def event_from_mapping(
     values.setdefault("network", network)
     if isinstance(kind := values.get("type"), str) and kind not in _LINK_TYPES:
         values["type"] = kind.strip().lower().replace("-", "_").replace(" ", "_")
+    # Producers use these everyday words for notes of their own, which must not get an event refused.
+    for name in _OCCASIONAL_FIELDS.intersection(values):
+        if not str(values.get("type")).startswith(_TYPES_THAT_USE[name]):
+            del values[name]
     try:
         event = _VALIDATOR.validate_python(values)
     except ValidationError as error:
@@ -209,18 +203,13 @@ def check_record(record: bytes) -> None:
         cause = f"Avro or Protobuf from a schema registry (schema id {int.from_bytes(record[1:5])})"
     elif record.startswith((b"Obj\x01", b"\xc3\x01")):
         cause = "Avro"
-    elif _is_binary(record):
+    elif _CONTROL_BYTE.search(record, 0, 32):
         cause = "binary, probably Protobuf or Avro"
     else:
         return
     raise InputError(
         f"the record is {cause}; have the producer send JSON, or decode it with --feed module:function"
     )
-
-
-def _is_binary(record: bytes) -> bool:
-    # Text has no control characters but for white space and a terminal's colour codes.
-    return any(byte < 32 and byte not in b"\t\n\r\x1b" for byte in record[:32])
 
 
 class LinkSpec(NamedTuple):

@@ -124,8 +124,14 @@ class Oracle:
             if verb == "removed":
                 del self.devices[event.device]
                 for link in [link for link in self.links if event.device in dict(self.ends[link])]:
+                    if self._is_newest(("link", link), event.ts):
+                        del self.links[link]
+                    else:
+                        self.devices[event.device] = True
+        elif event.type == "device_removed":
+            for link in [link for link in self.links if event.device in dict(self.ends[link])]:
+                if self.newest["link", link] == event.ts:
                     del self.links[link]
-                    self._is_newest(("link", link), event.ts)
         elif subject in ("watch", "unwatch"):
             pair = tuple(sorted((event.a, event.b)))
             if self._is_newest(("pair", *pair), event.ts):

@@ -16,7 +16,8 @@ def read(value: bytes, record: Record, feed: Feed) -> list[Event]:
     if record.headers and (attributes := _binary_mode_attributes(record)):
         return _unwrap({**attributes, "data": load_json(value)}, record.timestamp, feed, 0)
     event = parse_clean_event(value, record.timestamp, feed.network, feed.timezone)
-    if event is None or b'"__deleted"' in value:
+    # A CloudEvent of the one type that needs no other field would pass for a bare event.
+    if event is None or event.type == "inventory_complete" or value.find(b'"__deleted"') >= 0:
         return _unwrap(load_json(value), record.timestamp, feed, 0)
     return [event]
 

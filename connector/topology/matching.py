@@ -93,6 +93,11 @@ def create_link(graph: Graph, spec: LinkSpec, up: bool, ts: int, inventory: bool
     if spec.link is None:
         return graph.add_link(graph.free_id(spec), spec, False, up)
     if (moved := graph.links.get(spec.link)) is not None:
+        if not moved.named:
+            raise InputError(
+                f"{moved.id!r} is the id derived for a link between {moved.a.name!r} and {moved.b.name!r}; "
+                "give this link another"
+            )
         up = up and (moved.up or not inventory)
         graph.remove_link(moved, ts)
     predecessor = find_predecessor(graph, spec, ts if inventory else None)

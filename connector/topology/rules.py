@@ -130,7 +130,11 @@ class Topology:
             if is_removed_since(graph, spec, ts):
                 graph.changes.superseded += 1
                 return None
-        return create_link(graph, spec, event.type in _UP, ts)
+        link = create_link(graph, spec, event.type in _UP, ts)
+        # Beside an inventory, a new link may well be a known one whose port is misspelled.
+        if self._inventories.latest != NEVER and link.declared == NEVER:
+            graph.changes.unknown[Unknown("link", link.id)] += 1
+        return link
 
     def _remove_link(self, event: Event, ts: int) -> None:
         graph, spec = self.graph, spec_of(event)
@@ -176,11 +180,20 @@ class Topology:
         device = graph.device(event.device)
         if ts < device.updated:
             graph.changes.superseded += 1
+            if event.type == "device_removed":
+                # When a step is delivered again, its link events have just brought back what this removed.
+                for link in [link for link in device.links if link.updated == ts]:
+                    graph.remove_link(link, ts)
             return
         if event.type != "device_up" and not device.present and device.updated == NEVER:
             graph.changes.unknown[Unknown("device", device.name)] += 1
         device.updated = ts
-        if event.type == "device_removed":
+        if event.type != "device_removed":
+            graph.set_device(device, event.type == "device_up")
+        elif all(link.updated <= ts for link in device.links):
             graph.remove_device(device, ts)
         else:
-            graph.set_device(device, event.type == "device_up")
+            # The removal is late. The newer events about its links would have brought the device back.
+            for link in [link for link in device.links if link.updated <= ts]:
+                graph.remove_link(link, ts)
+            graph.set_device(device, True)

@@ -47,11 +47,14 @@ class Flags:
         """Analyse the graph as it stands, and return the devices and links whose flags changed."""
         graph, count = self._graph, len(self._graph.by_vertex)
         usable = np.flatnonzero(np.array(graph.usable, np.bool_))
-        analysis = engine.analyze(np.array(graph.ends, np.int32).reshape(-1, 2)[usable], count, core)
+        analysis = engine.analyze(
+            np.array(graph.ends, np.int32).reshape(-1, 2).take(usable, axis=0), count, core
+        )
 
         of_link = np.zeros((len(graph.by_slot), 4), np.int32)
+        of_link[usable, 0] = True
         for column, values in enumerate(
-            (1, analysis.is_bridge, analysis.in_two_edge_cut, analysis.edge_cutoff)
+            (analysis.is_bridge, analysis.in_two_edge_cut, analysis.edge_cutoff), 1
         ):
             of_link[usable, column] = values
         slots = _rows_that_differ(self._of_link, of_link)

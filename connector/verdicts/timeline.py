@@ -92,7 +92,7 @@ class Solver:
     def edges(self, usable: Bools, kind: Kind) -> Ints:
         # Any number of link-disjoint paths may end at one core device, but just one device-disjoint path.
         copies = 3 if kind == "edge" else 1
-        return np.concatenate([self.timeline.ends[usable], *[self._core_edges] * copies])
+        return np.concatenate([self.timeline.ends.compress(usable, axis=0), *[self._core_edges] * copies])
 
     def changes(self, pairs: Ints, kind: Kind, k: int = 3) -> Ints:
         """Rows of (moment, index of a pair, value): each pair at the first moment, then its changes."""

@@ -3,7 +3,8 @@ import json
 import pytest
 
 from connector.errors import InputError
-from connector.events import Event, LinkSpec, event_from_mapping, name_parallel_links, parse_events
+from connector.events import Event, LinkSpec, event_from_mapping, name_parallel_links
+from connector.feeds import Record, open_feed
 from connector.limits import MAX_NAME_LENGTH, MAX_NESTING, MAX_RECORD_BYTES
 from connector.times import SECOND
 from tests.oracle import random_story
@@ -12,8 +13,12 @@ LINK = {"ts": 1_700_000_000, "type": "link_down", "a": "ams", "b": "fra"}
 EVENT = Event(ts=1_700_000_000 * SECOND, type="link_down", a="ams", b="fra")
 
 
+def parse_events(text, ts=None, network="default"):
+    return open_feed(network=network).decode(Record(text.encode(), ts))
+
+
 def parse(document, **defaults):
-    return parse_events(json.dumps(document).encode(), **defaults)
+    return parse_events(json.dumps(document), **defaults)
 
 
 def test_every_type_survives_json():
@@ -29,7 +34,7 @@ def test_every_type_survives_json():
         {"type": " Link-Down "},
         {"a": " ams "},
         {"a_port": "", "link": None, "network": ""},
-        {"note": [1, {}]},
+        {"note": [1, {}], "source": {"system": "nms"}, "id": [7]},
     ],
 )
 def test_untidy_events_mean_the_same(untidy):

@@ -7,7 +7,6 @@ import sys
 import pytest
 
 from connector.errors import InputError
-from connector.events import parse_events
 from connector.feeds import FEED_NAMES, Record, open_feed
 from connector.limits import MAX_RECORD_BYTES
 from tests.connector.feeds import story
@@ -106,7 +105,7 @@ def test_any_bytes_give_valid_events_or_a_clean_error(telling):
     assert reasons
     assert all(reason.isprintable() and len(reason) < 300 and "s3cret" not in reason for reason in reasons)
     assert events
-    assert all(parse_events(event.to_json()) == [event] for event in events)
+    assert all(decode("offconn", event.to_json()) == [event] for event in events)
 
 
 def test_an_unknown_feed_lists_the_known_ones():

@@ -86,3 +86,9 @@ def test_parallel_links_come_and_go():
     for ts, count in enumerate([1, 3, 2, 1, 0, 2]):
         run.play(*inventory_events([LinkSpec("a", "b")] * count, [], ts))
         assert len(run.links) == run.levels("a", "b")[0] == count
+
+
+def test_a_link_that_the_inventory_lacks_is_created_but_counted(run):
+    run.play(event(2, "link_down", "a:1", "b:1"), event(2, "link_down", "a:01", "b:1"))
+    assert list(run.unknown) == [("link", "a:01--b:1")]
+    assert len(run.links) == 3

@@ -73,6 +73,12 @@ def test_an_id_with_new_ends_moves_the_link(run):
     assert (run.usable(), run.levels("a", "b")) == ({"L1": ("a", "c")}, (0, 0))
 
 
+def test_a_given_id_cannot_capture_a_derived_one(run):
+    run.play(event(1, "link_up", "a", "b"), event(2, "link_up", "c", "d", link="a--b"))
+    assert ["id derived for" in rejection.reason for rejection in run.rejected] == [True]
+    assert run.usable() == {"a--b": ("a", "b")}
+
+
 def test_names_that_would_derive_one_id_stay_two_links(run):
     run.play(event(1, "link_up", "a--b", "c"), event(1, "link_up", "a", "b--c"))
     assert sorted(run.links) == ["a--b--c", "a--b--c#2"]

@@ -113,3 +113,14 @@ def test_the_trace_rebuilds_every_step(seed):
     assert {link.id for link in links.values() if link.up is not None} == oracle.links.keys()
     devices = {change.name: change.up for change in device_changes}
     assert {name: up for name, up in devices.items() if up is not None} == oracle.devices
+
+
+@pytest.mark.parametrize("seed", range(30, 60))
+def test_delivering_everything_again_changes_no_verdict(seed):
+    entries = random_story(seed, steps=120)
+    run = Run(WATCHES)
+    run.advance(entries)
+    usable = run.usable()
+    run.restart()
+    outcome = run.play_late(entries[-1][0] + 1, *(event for _, event, _ in entries))
+    assert (run.usable(), outcome.history, outcome.change_times) == (usable, [], [])
