@@ -36,8 +36,9 @@ def load_events(
     paths: Sequence[str | Path], settings: Settings, *, start: int = 0, spell_out: bool = False
 ) -> EventLog:
     """The files' events after `--topology`, which is dated `start` if there are no events."""
+    options = read_options(settings, start=start, spell_out=spell_out)
     with progress("reading", len(paths), "files") as bar:
-        log = read_events(paths, read_options(settings, start=start, spell_out=spell_out), bar.update)
+        log = read_events(paths, options, lambda done: bar.update(done - bar.n))
     tell(log.notes)
     tell(f"skipped {reason}: {count:,}" for reason, count in log.skipped.items())
     return log

@@ -51,6 +51,9 @@ class Table:
 
     def note_unused_columns(self) -> None:
         """Say what is ignored: a port column under an unknown heading would merge parallel links."""
+        above = islice(lines_of(self.document.text), max(self.header_line - 1, 0))
+        if any(text.strip()[:1] not in ("", "#") for text in above):
+            self.document.note(self.header_line, "this line is the header, and what is above it is ignored")
         used = set(self.fields.values())
         unused = [shown(text) for column, text in enumerate(self.headings) if text and column not in used]
         if unused:

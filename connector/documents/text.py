@@ -9,12 +9,16 @@ import re
 import sys
 import unicodedata
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from pathlib import Path
+from typing import TypeVar
 
 from connector.documents.options import DEFAULT_OPTIONS, ReadOptions
 from connector.errors import InputError
+
+Item = TypeVar("Item")
 
 STANDARD_INPUT = "-"
 MAX_UNPACKED_BYTES = 2**31
@@ -53,6 +57,7 @@ class Document:
     text: str
     notes: list[str] = field(default_factory=list)
     saved_at: int | None = None
+    on_progress: Callable[[float], object] | None = None  # is told the share of the lines that are read
 
     def place(self, line: int | None = None) -> str:
         return self.name if line is None else f"{self.name}:{line}"
@@ -63,6 +68,15 @@ class Document:
     def note(self, line: int | None, remark: str) -> None:
         if (note := f"{self.place(line)}: {remark}") not in self.notes:
             self.notes.append(note)
+
+    def track(self, rows: Iterable[tuple[int, Item]]) -> Iterator[tuple[int, Item]]:
+        """Pass on a reader's numbered rows, reporting progress now and then."""
+        rows, lines = iter(rows), self.line_at(len(self.text))
+        for row in rows:
+            if self.on_progress:
+                self.on_progress(row[0] / lines)
+            yield row
+            yield from islice(rows, 5000)
 
     def line_at(self, offset: int) -> int:
         return self.text.count("\n", 0, offset) + 1

@@ -24,7 +24,7 @@ class KnownLinks:
             self._between.setdefault(frozenset((link.a, link.b)), []).append(link)
 
     def matches(self, event: Event, *, loosely: bool = False) -> list[LinkSpec]:
-        """`loosely` lets ports or an id pick the only link of two devices, if that has none of its own."""
+        """`loosely` lets ports or an id fit a link that has none of its own."""
         if event.link in self._by_id:
             return [self._by_id[event.link]]
         if event.a is None or event.b is None:
@@ -36,8 +36,8 @@ class KnownLinks:
         found = [
             link for link in between if given <= _ends(link) and not (event.link and (link.link or not given))
         ]
-        if not found and loosely and len(between) == 1 and _ends(between[0]) <= given:
-            return [] if event.link and between[0].link else between
+        if loosely and not found:
+            return [link for link in between if _ends(link) <= given and not (event.link and link.link)]
         return found
 
 

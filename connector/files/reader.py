@@ -3,7 +3,9 @@
 import gc
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from connector.documents import (
     STANDARD_INPUT,
@@ -17,6 +19,7 @@ from connector.documents import (
     shown,
 )
 from connector.errors import InputError
+from connector.events import EVENT_TYPES
 from connector.feeds import open_feed
 from connector.files.doubts import doubts, failures_of_new_links
 from connector.files.log import EventLog, FileOptions, Skipped, Source
@@ -46,9 +49,12 @@ _TIME_KEYS = ("ts", "timestamp", "time", "date", "snapshot")
 def read_events(
     paths: Sequence[str | Path],
     options: FileOptions = _DEFAULTS,
-    on_file: Callable[[], object] = lambda: None,
+    on_progress: Callable[[float], object] = lambda _: None,
 ) -> EventLog:
-    """Read files, or `-` for standard input, into one log that begins with `options.topology`."""
+    """Read files, or `-` for standard input, into one log that begins with `options.topology`.
+
+    `on_progress` is told how many files are read, with a fraction for the one in hand.
+    """
     for field in options.columns:
         if field not in COLUMNS and field not in SNAPSHOT_COLUMNS:
             fields = ", ".join([*COLUMNS, *SNAPSHOT_COLUMNS])
@@ -57,15 +63,20 @@ def read_events(
         raise InputError("standard input can be read only once")
     with _collector_paused():
         reader = _Reader(options)
-        for path in paths:
-            reader.read(read_document(path, options))
-            on_file()
+        for done, path in enumerate(paths):
+            document = read_document(path, options)
+            document.on_progress = partial(_report, on_progress, done)
+            reader.read(document)
         return reader.finish()
+
+
+def _report(on_progress: Callable[[float], object], done: int, share: float) -> None:
+    on_progress(done + share)
 
 
 @contextmanager
 def _collector_paused() -> Iterator[None]:
-    """Events form no cycles, and searching a million of them for one again and again doubles the time."""
+    """Events form no cycles, so searching a growing million of them again and again is wasted."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -75,6 +86,13 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
+def _first_object(document: Document) -> dict[str, Any]:
+    try:
+        return object_of(next(read_json_values(document), (1, None))[1])
+    except InputError:
+        return {}
+
+
 class _Reader:
     def __init__(self, options: FileOptions) -> None:
         self.options = options
@@ -82,7 +100,7 @@ class _Reader:
         self.notes = list(self.inventory.notes) if self.inventory else []
         aliases = {**(self.inventory.aliases if self.inventory else {}), **options.aliases}
         self.feed = open_feed(
-            options.feed or "events", aliases=aliases, timezone=options.timezone, network=options.network
+            options.feed or "offconn", aliases=aliases, timezone=options.timezone, network=options.network
         )
         self.skipped = Skipped(options.skip_bad)
         self.sources: list[Source] = []
@@ -94,7 +112,7 @@ class _Reader:
     def read(self, document: Document) -> None:
         if not document.text or document.text.isspace():
             raise document.error(None, "the file is empty")
-        if self.options.feed:
+        if self.options.feed and not self._holds_own_events(document):
             self.sources.append(read_records(document, self.feed, self.options, self.skipped))
         elif looks_like_json(document):
             self._read_json(document)
@@ -102,11 +120,16 @@ class _Reader:
             self._read_text(document)
         self.notes += document.notes
 
+    def _holds_own_events(self, document: Document) -> bool:
+        """Watches or outages may be given beside a feed's files. A user's decoder gets everything."""
+        if ":" in (self.options.feed or ""):
+            return False
+        if looks_like_json(document):
+            return _first_object(document).get("type") in EVENT_TYPES
+        return find_table(document, COLUMNS, SHAPES, self.options) is not None
+
     def _read_json(self, document: Document) -> None:
-        try:
-            first = object_of(next(read_json_values(document), (1, None))[1])
-        except InputError:
-            first = {}
+        first = _first_object(document)
         # An event may carry other keys; a NetBox cable has a type too, but no time.
         if is_whole_inventory(first) and not {"ts", "type"} <= first.keys():
             self._read_json_snapshots(document)
@@ -131,11 +154,12 @@ class _Reader:
         if inventory := read_marked_inventory(document):
             self._add_snapshot(document, inventory)
             return
+        has_events = find_table(document, COLUMNS, SHAPES, options) is not None
         series = find_snapshot_table(document, options)
-        if series and ("snapshot" in series.fields or not find_table(document, COLUMNS, SHAPES, options)):
+        if series and ("snapshot" in series.fields or not has_events):
             self.snapshots += table_snapshots(series, options)
             return
-        if not find_table(document, COLUMNS, SHAPES, options) and (inventory := self._edge_list(document)):
+        if not has_events and (inventory := self._edge_list(document)):
             self._add_snapshot(document, inventory)
             return
         rows = RowReader(document, options, self.feed.aliases, self.skipped)
@@ -194,13 +218,9 @@ class _Reader:
             except InputError as error:
                 raise InputError(f"{name}: the snapshot's date: {error}") from None
         if self.dated:
-            first, *_, last = sorted(self.snapshots[-len(self.dated) :] * 2, key=lambda snapshot: snapshot.ts)
-            rest = (
-                f", the first of {len(self.dated):,} up to {format_time(last.ts)}"
-                if last is not first
-                else ""
-            )
-            self.notes.append(f"{first.file}: read as a snapshot of {format_time(first.ts)}{rest}")
+            first = min(self.snapshots[-len(self.dated) :], key=lambda snapshot: snapshot.ts)
+            others = f", the earliest of {len(self.dated):,}" if len(self.dated) > 1 else ""
+            self.notes.append(f"{first.file}: read as a snapshot of {format_time(first.ts)}{others}")
         return self.snapshots
 
     def _topology(self, inventory: Inventory, sources: list[Source]) -> Source:

@@ -1,29 +1,32 @@
 """JSON events, and producers' records saved to a file, read through a feed as they would be from Kafka."""
 
+import re
 import time
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from itertools import islice
 from typing import Any
 
-from connector.documents import Document, heading_key, looks_like_json, scan_json
+from connector.documents import Document, heading_key, looks_like_json, scan_json, shown
 from connector.documents.json_values import parse_json
 from connector.documents.text import lines_of
 from connector.errors import InputError
 from connector.events import FIELDS, Event
 from connector.feeds import Feed, Record
 from connector.files.log import FileOptions, Skipped, Source
-from connector.files.rows import RowReader, row_of, rows_in
+from connector.files.rows import FIELD_OF, RowReader, row_of, rows_in
 from connector.times import DAY, from_datetime, to_datetime
 
 UNRELATED = "records about something else"
+_ENVELOPE_KEYS = ("specversion", "__deleted")
+_OTHER_KEY = re.compile(rf'[{{,]\s*"(?!(?:{"|".join(FIELDS)})")([^"]*)"\s*:')
 _FIELD_KEYS = {heading_key(field) for field in FIELDS}
 
 
 def read_records(document: Document, feed: Feed, options: FileOptions, skipped: Skipped) -> Source:
     source = Source(document.name)
     years = _MissingYears(document, options)
-    for line, text in _record_texts(document):
+    for line, text in document.track(_record_texts(document)):
         try:
             events = years.decode(feed, line, text.encode())
         except InputError as error:
@@ -32,6 +35,8 @@ def read_records(document: Document, feed: Feed, options: FileOptions, skipped: 
         source.add(line, events)
         if not events:
             skipped.counts[UNRELATED] += 1
+    if not source.events:
+        document.note(None, f"no record in it is an event of the feed {shown(options.feed)}")
     return source
 
 
@@ -70,48 +75,42 @@ class _MissingYears:
 
 
 def read_json_events(document: Document, feed: Feed, options: FileOptions, skipped: Skipped) -> RowReader:
-    """offconn's own events go straight through the feed; other keys and spellings are read as rows."""
+    """What Kafka's reader would take goes through the same feed; other spellings are read as rows."""
     rows = RowReader(document, options, feed.aliases, skipped)
-    rows.settle_times(
-        rows_in(map(_value_or_none, (text for _, text in _record_texts(document))), options.columns)
-    )
-    first = next(map(_value_or_none, (text for _, text in _record_texts(document))), None)
-    regular = not options.columns and (not isinstance(first, dict) or _has_regular_keys(first))
-    for line, text in _record_texts(document):
-        if regular:
+    rows.settle_times(rows_in((_value_or_none(text) for _, text in _record_texts(document)), options.columns))
+    ignored: dict[str, None] = {}
+    line = 0
+    for line, text in document.track(_record_texts(document)):
+        other_keys = _OTHER_KEY.findall(text)
+        if not options.columns and not (other_keys and _FIELD_KEYS & {*map(heading_key, other_keys)}):
             try:
                 events = feed.decode(Record(text.encode()))
             except InputError:
                 events = []
             if events:
                 rows.source.add(line, events)
+                for key in other_keys:
+                    if FIELD_OF.get(heading_key(key)) in ("a_port", "b_port", "link"):
+                        ignored[key] = None
                 continue
         try:
-            _read_carefully(rows, feed, line, text, options, skipped)
+            value = parse_json(text)
+            is_bare = isinstance(value, dict) and value.keys().isdisjoint(_ENVELOPE_KEYS)
+            if is_bare and (row := row_of(value, options.columns)):
+                rows.add(line, row)
+                ignored |= {key: None for key in value if heading_key(key) not in FIELD_OF}
+            elif events := feed.decode(Record(text.encode())):
+                rows.source.add(line, events)
+            else:
+                skipped.counts[UNRELATED] += 1
         except InputError as error:
             skipped.bad_row(document, line, error)
+    chosen = {*map(heading_key, options.columns.values())}
+    if keys := [shown(key) for key in ignored if heading_key(key) not in chosen]:
+        document.note(None, f"keys ignored: {', '.join(keys[:5])}; to use one, set --column FIELD=KEY")
+    if not line:
+        document.note(None, "holds no events")
     return rows
-
-
-def _read_carefully(
-    rows: RowReader, feed: Feed, line: int, text: str, options: FileOptions, skipped: Skipped
-) -> None:
-    value = parse_json(text)
-    if isinstance(value, dict) and (row := row_of(value, options.columns)) and "specversion" not in value:
-        rows.add(line, row)
-    elif events := feed.decode(Record(text.encode())):
-        rows.source.add(line, events)
-    else:
-        skipped.counts[UNRELATED] += 1
-
-
-def _has_regular_keys(value: dict[str, Any]) -> bool:
-    """False if a key is a field in other words or letters, which the feed would ignore."""
-    try:
-        row = row_of(value, {})
-    except InputError:
-        return False
-    return row is None or all(field in value for field in row if heading_key(field) in _FIELD_KEYS)
 
 
 def _value_or_none(text: str) -> Any:

@@ -50,7 +50,7 @@ SHAPES = [
     {"ts", "type"},
 ]
 
-_FIELD_OF = fields_by_heading(COLUMNS)
+FIELD_OF = fields_by_heading(COLUMNS)
 _TYPE_OF = {heading_key(kind): kind for kind in EVENT_TYPES}
 _MAX_REMEMBERED_ROWS = 500_000
 
@@ -61,9 +61,9 @@ def is_outage_list(fields: Collection[str]) -> bool:
 
 def row_of(value: Mapping[str, Any], chosen: Mapping[str, str]) -> dict[str, str] | None:
     """A JSON object as a row, or None if its keys are not those of an event or an outage."""
-    field_of = _FIELD_OF
+    field_of = FIELD_OF
     if chosen:
-        field_of = {key: field for key, field in _FIELD_OF.items() if field not in chosen}
+        field_of = {key: field for key, field in FIELD_OF.items() if field not in chosen}
         field_of |= {heading_key(name): field for field, name in chosen.items()}
     cells: dict[str, Any] = {}
     for key, item in value.items():
@@ -108,7 +108,7 @@ class RowReader:
         day, clock = table.fields.get("date"), table.fields.get("ts")
         events, lines = self.source.events, self.source.lines
         line = 0
-        for line, cells in table.rows(on_error=self._bad_row):
+        for line, cells in self._document.track(table.rows(on_error=self._bad_row)):
             try:
                 if outages:
                     self._add_outage(line, table.record(cells))

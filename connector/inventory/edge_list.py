@@ -21,7 +21,7 @@ from connector.inventory.inventory import Inventory
 
 Row = tuple[int, dict[str, str]]
 
-_COLUMNS = {**LINK_COLUMNS, **DEVICE_COLUMNS, **TYPE_COLUMNS, **TIME_COLUMNS, **SPAN_COLUMNS}
+_COLUMNS = {**LINK_COLUMNS, **DEVICE_COLUMNS, **TYPE_COLUMNS, **TIME_COLUMNS, **SPAN_COLUMNS, "network": ()}
 FIELD_OF = fields_by_heading(_COLUMNS)
 _SHAPES = [{"a", "b"}, {"device", "b"}]
 _EVENT_TYPES = {heading_key(kind): kind for kind in EVENT_TYPES}
@@ -45,16 +45,23 @@ def find_edge_table(document: Document, options: ReadOptions) -> Table | None:
 
 
 def _header_is_a_link(table: Table) -> bool:
-    """In a small example the devices are called a and b, or u and v."""
-    names = [heading for heading in table.headings if not _WEIGHT.fullmatch(heading)]
-    lines = table.document.text.split("\n", table.header_line)
-    if len(names) != 2 or max(map(len, names)) > 1 or lines[table.header_line - 1].startswith("#"):
+    """Devices may be called a and b, or source and target; then a row can pass for a header."""
+    names = {heading for heading in table.headings if not _WEIGHT.fullmatch(heading)}
+    if len(names) != 2:
         return False
-    rows = [{row.get("a"), row.get("b")} for _, row in table.records()]
-    above = any(len(split_line(line, table.separator)) == len(table.headings) for line in lines[:-2] if line)
-    if above or not rows or (table.separator == SPACES and any(row & {*names} for row in rows)):
+    *above, header = table.document.text.split("\n", table.header_line)[: table.header_line]
+    rows = [{row.get("a"), row.get("b")} for _, row in table.records(on_error=lambda *_: None)]
+    devices = set().union(*rows)
+    are_letters = max(map(len, names)) == 1
+    for line in above:
+        cells = split_line(line, table.separator)
+        if len(cells) == len(table.headings) and line[:1].isalnum() and (are_letters or devices & {*cells}):
+            return True
+    if min(map(len, names)) > 1:
+        return False
+    if header.startswith("#") or not rows or (table.separator == SPACES and devices & names):
         return True
-    if {*names} not in rows and any(row & {*names} for row in rows):
+    if devices & names and names not in rows:
         table.document.note(
             table.header_line, "read as a link; if it is a header, head the columns source and target"
         )
@@ -81,8 +88,11 @@ def rows_inventory(document: Document, rows: Iterable[Row]) -> Inventory:
     """Rows of links and of lone devices. They may be the events that `offconn convert` prints."""
     builder = InventoryBuilder(document)
     announced: set[str] = set()
+    network = None
     for line, row in rows:
         row = with_near_end(row)
+        if "network" in row and (network := network or row["network"]) != row["network"]:
+            raise document.error(line, f"a second network, {shown(row['network'])}; a topology is of one")
         kind = event_type_of(row)
         if kind not in (None, "link_up", "device_up"):
             raise document.error(line, f"this is a {kind} event, {NOT_A_TOPOLOGY}")

@@ -15,7 +15,7 @@ def test_a_topology_is_a_link_up_for_each_link_and_a_device_up_for_each_lone_dev
     result = offconn("convert", "--topology", tmp_path / "net")
     assert [event["type"] for event in events(result)] == ["link_up"] * 4 + ["device_up"]
     (tmp_path / "again").write_text(result.stdout)
-    assert offconn("convert", "--topology", tmp_path / "again") == result
+    assert offconn("convert", "--topology", "-", stdin=result.stdout) == result
     assert offconn("convert", tmp_path / "again") == result
 
 

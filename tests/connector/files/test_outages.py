@@ -65,6 +65,10 @@ def test_what_the_topology_lacks_is_counted_and_shown_and_never_added(read):
     assert "f:3: 'x:??--y:??' is not in the topology; outages skipped: 2" in log.notes
 
 
+def test_ports_cannot_choose_among_parallel_links_that_have_none(read):
+    assert read(HEADER + "x,1,y,1,1,2\n", "x y\nx y\n").skipped == {AMBIGUOUS: 1}
+
+
 def test_links_from_other_files_count_as_a_topology(read):
     log = read(
         {"f": "ts,type,a,b\n0,link_up,x,y\n", "g": HEADER + "x,e1,y,e2,1,2\nx,,q,,1,2\n"}, spell_out=True

@@ -65,6 +65,12 @@ def test_a_column_mapping_serves_tables_and_json_and_spares_the_topology(read):
         read("x", columns={"zeit": "ts"})
 
 
+def test_one_record_may_spell_its_keys_differently(read):
+    event = {"ts": 1, "type": "link_up", "a": "x", "b": "y"}
+    log = read(json.dumps([event, {**event, "A_Port": "e1", "Network": "eu"}]))
+    assert [(event.network, event.a_port) for event in log.events] == [("default", None), ("eu", "e1")]
+
+
 def test_times_without_a_zone(read):
     zone = ZoneInfo("Europe/Berlin")
     for text, time in (
@@ -121,6 +127,10 @@ def test_bad_rows_can_be_counted_and_shown_instead(read, text):
     ("text", "note"),
     [
         ("ts,type,a,b\n", "no rows"),
+        ("[]", "no events"),
+        ('{"ts": 1, "type": "link_up", "a": "x", "b": "y", "port_a": "1"}', "keys ignored: 'port_a'"),
+        ('{"time": 1, "state": "up", "a": "x", "b": "y", "Anschluss": "1"}', "keys ignored: 'Anschluss'"),
+        ("1,down,x\nts,type,device\n2,up,x\n", "f:2: this line is the header"),
         ("device,ts,state\n#1,1,down\nx,1,up\n", "f:2: rows that start with #"),
         ("ts,type,a,b,Anschluss\n1,up,x,y,e1\n", "columns ignored: 'Anschluss'"),
         ("ts,type,a,b\n1,up,ams,y\n2,down,AMS,y\n", "'AMS' and 'ams' are read as two devices"),
@@ -137,6 +147,13 @@ def test_a_failure_that_misses_the_topology_s_link_is_told(read):
     (note,) = read(events, topology="a,a_port,b\nx,GigabitEthernet1,y\n").notes
     assert note.startswith("f:3: 'x:1.0--y' goes down but is not in the topology")
     assert note.endswith(": 1")
+
+
+def test_progress_is_reported_within_a_long_file(tmp_path):
+    (tmp_path / "f").write_text("ts,type,device\n" + "1,up,x\n" * 12_000)
+    reports = []
+    assert len(read_events([tmp_path / "f"] * 2, on_progress=reports.append).events) == 24_000
+    assert [round(done, 1) for done in reports] == [0, 0.4, 0.8, 1, 1.4, 1.8]
 
 
 def test_cenic_reads_row_for_row(test_data):

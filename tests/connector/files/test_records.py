@@ -7,6 +7,8 @@ import pytest
 from connector.errors import InputError
 from connector.files import FileOptions, read_events
 from connector.files.records import UNRELATED
+from connector.times import SECOND, parse_time
+from tests.connector.feeds import story
 from tests.connector.files.samples import DOWN, brief
 from tests.connector.inventory.samples import INVENTORIES
 
@@ -22,6 +24,32 @@ def times(log):
     return [event.to_dict()["ts"] for event in log.events]
 
 
+@pytest.mark.parametrize("telling", story.TELLINGS)
+def test_one_story_saved_from_each_feed_gives_the_same_verdicts(offconn, tmp_path, telling):
+    (tmp_path / "records").write_bytes(b"\n".join(story.values(telling)))
+    options = ["--feed", story.feed_of(telling), "--year", "2026", "--format", "jsonl"]
+    options += [word for pair in story.WATCHES for word in ("--watch", *pair)]
+    options += [f"--alias={seen}={name}" for seen, name in story.ALIASES.items()]
+    if telling != "gobmp":
+        options += ["--topology", story.write_inventory(tmp_path / "links.csv")]
+    result = offconn("audit", tmp_path / "records", *options)
+
+    def seconds(time):
+        return time and parse_time(time) // SECOND - story.START
+
+    assert [
+        (
+            v["a"],
+            v["b"],
+            seconds(v["since"]),
+            seconds(v["until"]),
+            v["edge_connectivity"],
+            v["vertex_connectivity"],
+        )
+        for v in map(json.loads, result.stdout.splitlines())
+    ] == story.EXPECTED, result.stderr
+
+
 @pytest.mark.parametrize("indent", [None, 2])
 def test_saved_telemetry_names_a_lab_s_containers_and_holds_other_things(read, indent):
     records = [gnmic("/interface/oper-state"), gnmic("/interface/description")]
@@ -29,6 +57,17 @@ def test_saved_telemetry_names_a_lab_s_containers_and_holds_other_things(read, i
     log = read(text, INVENTORIES["lab.clab.yml"], feed="gnmic")
     assert brief(log)[-1] == f"{DOWN} port_down ams ethernet-1/1"
     assert log.skipped == {UNRELATED: 1}
+
+
+def test_own_events_may_stand_beside_a_feed_s_files_and_a_file_of_nothing_is_pointed_out(read):
+    texts = {
+        "f": "ts,type,a,b\n1,watch,x,y\n",
+        "g": '{"ts":2,"type":"unwatch","a":"x","b":"y"}',
+        "h": "noise",
+    }
+    log = read(texts, feed="syslog")
+    assert brief(log) == ["1 watch x y", "2 unwatch x y"]
+    assert log.notes == ["h: no record in it is an event of the feed 'syslog'"]
 
 
 def test_a_record_without_a_time_is_not_given_one(read):

@@ -146,6 +146,9 @@ def test_link_ids_keep_opposite_rows_apart():
         ("x y\na b\nc d\n", ["a-b", "c-d", "x-y"]),
         ("a,b\na,b\nb,c\n", ["a-b", "b-c"]),
         ("a,b\nx,y\n", ["x-y"]),
+        ("x y\n# a b\ny z\n", ["x-y", "y-z"]),
+        ("x,y\nsrc,dst\ny,z\n", ["dst-src", "x-y", "y-z"]),
+        ("Saved,today\nsrc,dst\ny,z\n", ["y-z"]),
         ("# FromNodeId\tToNodeId\n1\t2\n2\t3\n", ["1-2", "2-3"]),
         ("1 2 0.5  # heavy\n2 3 1e3\n", ["1-2", "2-3"]),
         ('New York,Boston\n"Boston", Salem\n', ["Boston-New York", "Boston-Salem"]),
@@ -168,6 +171,7 @@ def test_an_unknown_header_is_pointed_out_and_can_be_named():
     [
         ("", "the file is empty"),
         ("Links;\nx;y\ny;z\n", "f:1: .*is not two device names"),
+        ("network,a,b\neu,x,y\nus,x,y\n", "f:3: a second network"),
         ("source,target\n", "holds no device or link"),
         ("x y\nx p y q\n", "f:2: .*--column a=1"),
         ("ts,type,a,b\n1,link_up,x,y\n2,link_down,x,y\n", "f:3: this is a link_down event"),
