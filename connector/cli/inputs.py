@@ -23,7 +23,7 @@ def read_options(settings: Settings, *, start: int = 0, spell_out: bool = False)
         columns={field.strip().lower(): heading.strip() for field, heading in settings.columns.items()},
         topology=settings.topology,
         network=settings.network,
-        feed=None if settings.feed in ("events", "offconn") else settings.feed,
+        feed=None if settings.feed.lower() == "offconn" else settings.feed,
         aliases=settings.aliases,
         year=settings.year,
         skip_bad=settings.skip_bad,
