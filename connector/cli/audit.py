@@ -68,6 +68,7 @@ def command(
             settings.core,
             since=start,
             until=end,
+            trace=html is not None,
             threads=settings.threads,
             on_progress=bar.update,
         )

@@ -91,10 +91,14 @@ def audit_events(
     *,
     since: int | None = None,
     until: int | None = None,
+    trace: bool = False,
     threads: int | None = None,
     on_progress: Callable[[int], object] = lambda count: None,
 ) -> Audit:
-    """Replay `events`, which are in time order, exactly as the connector would."""
+    """Replay `events`, which are in time order, exactly as the connector would.
+
+    `trace` also keeps each change of the topology, which the page's map needs.
+    """
     if not events:
         raise InputError(
             "there are no events to audit; check the files, and --feed if they are not offconn's"
@@ -106,7 +110,7 @@ def audit_events(
     watches, core = list(watches), list(dict.fromkeys(core))
     networks = [
         _replay(
-            Network(name, watches, core, flags=False, trace=True, threads=threads), log, period, on_progress
+            Network(name, watches, core, flags=False, trace=trace, threads=threads), log, period, on_progress
         )
         for name, log in sorted(entries.items())
     ]

@@ -7,6 +7,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache, lru_cache
 from typing import TextIO
 
+from pydantic_core import to_json
+
 from connector.report.audit import Audit
 from connector.times import format_time
 from connector.verdicts import FLAGS, Answer, Verdict, flags_of
@@ -46,8 +48,10 @@ def verdict_fields(verdict: Verdict | Answer) -> Record:
 
 
 def write_jsonl(records: Iterable[Record], output: TextIO) -> None:
-    encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
-    output.writelines(f"{encode(record)}\n" for record in records)
+    """Lines are ASCII, so that they mean the same in every locale."""
+    for record in records:
+        line = to_json(record).decode()  # Several times faster than the json module.
+        output.write(f"{line if line.isascii() else json.dumps(record, separators=(',', ':'))}\n")
 
 
 def write_csv(fields: Sequence[str], records: Iterable[Record], output: TextIO) -> None:

@@ -17,6 +17,7 @@ from connector.report.text import (
     percent,
     section,
     some,
+    start_time,
 )
 from connector.times import format_duration, format_time
 from connector.verdicts import Answer, Unknown
@@ -39,7 +40,7 @@ def summary_lines(audit: Audit, *, links_only: bool = False, top: int = DEFAULT_
         top,
     )
     yield from section(
-        "Most often to blame: all that a pair still hung on",
+        "Most often to blame, as all that a pair still hung on",
         ["link or device", ">exposures", ">pairs"],
         [
             (_within(audit, blame.network, " ".join(blame.element)), blame.spells, blame.pairs)
@@ -143,7 +144,7 @@ def table_lines(audit: Audit) -> Iterator[str]:
     """Every interval, then every query."""
     rows: list[Sequence[object]] = [
         (
-            *(network, a, CORE if b is None else b, format_time(one.since), end_time(one.until)),
+            *(network, a, CORE if b is None else b, start_time(one.since), end_time(one.until)),
             "-" if one.until is None else format_duration(one.until - one.since),
             *(one.edge_connectivity, one.vertex_connectivity, cut_text(one)),
         )

@@ -68,6 +68,11 @@ def pair_name(pair: Pair) -> str:
     return f"{pair[0]} <> {CORE if pair[1] is None else pair[1]}"
 
 
+def start_time(since: int) -> str:
+    """A topology without events is dated 0."""
+    return format_time(since) if since else "always"
+
+
 def end_time(until: int | None) -> str:
     return "ongoing" if until is None else format_time(until)
 

@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from connector.logs import printable
 from connector.report.requirements import Check, Violation
-from connector.report.text import counted, cut_text, end_time, pair_name, section, some
+from connector.report.text import counted, cut_text, end_time, pair_name, section, some, start_time
 from connector.times import format_duration, format_time
 from connector.verdicts import Answer
 
@@ -59,7 +59,7 @@ def _times(violation: Violation) -> tuple[str, str, str]:
     since, until, weakest, _ = violation
     if isinstance(weakest, Answer):
         return format_time(since), f"query {weakest.id or ''}".strip(), "-"
-    return format_time(since), end_time(until), "-" if until is None else format_duration(until - since)
+    return start_time(since), end_time(until), "-" if until is None else format_duration(until - since)
 
 
 def _causes(violation: Violation) -> str:

@@ -26,7 +26,7 @@ def render_page(
     links_only: bool = False,
     coordinates: Mapping[str, Point | None] | None = None,
 ) -> str:
-    """`coordinates` are devices' (longitude, latitude); without them the map is laid out by hops.
+    """Draw an audit that was made with `trace`. `coordinates` are devices' (longitude, latitude).
 
     Names reach the page only as JSON, which the script puts into text nodes. As a second guard, the
     page's security policy lets nothing run or load but its own script and style.

@@ -36,7 +36,13 @@ def page_data(
     views = {
         view: {
             "rows": [
-                [pair_numbers[one.network, one.pair], one.lowest, one.last, *map(percent, one.shares)]
+                [
+                    pair_numbers[one.network, one.pair],
+                    one.lowest,
+                    one.last,
+                    one.spells,
+                    *map(percent, one.shares),
+                ]
                 for one in found
             ],
             "blame": [

@@ -30,7 +30,7 @@ def lay_out(located: Sequence[Point | None], links: Sequence[tuple[int, int]]) -
     if len(set(located) - {None}) >= _SHARE_LOCATED * len(located):
         points = _by_geography(located, neighbours, random)
     else:
-        points = _by_hops(neighbours, random)
+        points = _part_by_part(neighbours, random)
     points -= points.min(axis=0)
     return np.asarray(points / (points.max() or 1))
 
@@ -58,42 +58,63 @@ def _by_geography(
     return np.asarray(points * (squeeze, -1))
 
 
-def _by_hops(neighbours: list[list[int]], random: np.random.Generator) -> Array:
+def _part_by_part(neighbours: list[list[int]], random: np.random.Generator) -> Array:
+    """Separate parts stand in columns, the largest first."""
+    parts: list[list[int]] = []
+    seen: set[int] = set()
+    for device in range(len(neighbours)):
+        if device not in seen:
+            parts.append(list(_hops_from(device, neighbours)))
+            seen.update(parts[-1])
+    points = np.zeros((len(neighbours), 2))
+    left = top = right = 0.0
+    height = math.sqrt(len(parts))
+    for part in sorted(parts, key=len, reverse=True):
+        shape = _by_hops(part, neighbours, random) if len(part) > 1 else np.zeros((1, 2))
+        size = np.ptp(shape, axis=0)
+        height = max(height, size[1])
+        if top + size[1] > height:
+            left, top = right + 1, 0
+        points[part] = shape - shape.min(axis=0) + (left, top)
+        top, right = top + size[1] + 1, max(right, left + size[0])
+    return points
+
+
+def _by_hops(part: list[int], neighbours: list[list[int]], random: np.random.Generator) -> Array:
     """Pivot MDS (Brandes and Pich) for the outline, then stress majorization where that is affordable."""
-    count = len(neighbours)
-    rows = [_hops_from(0, neighbours)]
-    while len(rows) < min(_PIVOTS, count):
-        rows.append(_hops_from(int(np.min(rows, axis=0).argmax()), neighbours))
-    squares = _bridge_gaps(np.array(rows)).T ** 2
+
+    def distances(start: int) -> list[int]:
+        hops = _hops_from(start, neighbours)
+        return [hops[device] for device in part]
+
+    rows = [distances(part[0])]
+    nearest = np.array(rows[0])
+    while len(rows) < min(_PIVOTS, len(part)):
+        rows.append(distances(part[nearest.argmax()]))
+        nearest = np.minimum(nearest, rows[-1])
+    squares = np.array(rows, float).T ** 2
     centred = squares - squares.mean(axis=0) - squares.mean(axis=1, keepdims=True) + squares.mean()
     points: Array = centred @ np.linalg.eigh(centred.T @ centred)[1][:, :-3:-1]
     points *= math.sqrt(squares.max()) / (np.ptp(points) or 1)
     points += random.normal(0, 0.2, points.shape)  # Twins start in one spot, and would stay there.
-    if count > _MOST_DEVICES_TO_REFINE:
+    if not 2 < len(part) <= _MOST_DEVICES_TO_REFINE:
         return points
-    hops = _bridge_gaps(np.array([_hops_from(device, neighbours) for device in range(count)]))
+    hops = np.array([distances(device) for device in part], float)
     weights = np.divide(1, hops**2, out=np.zeros_like(hops), where=hops > 0)
-    laplacian_inverse = np.linalg.inv(np.diag(weights.sum(axis=1)) - weights + 1 / count)
-    for _ in range(_REFINEMENTS):
-        place = points[:, 0] + 1j * points[:, 1]
-        pull = weights * hops / np.maximum(np.abs(place[:, None] - place), 1e-9)
-        points = laplacian_inverse @ (pull.sum(axis=1, keepdims=True) * points - pull @ points)
+    laplacian_inverse = np.linalg.inv(np.diag(weights.sum(axis=1)) - weights + 1 / len(part))
+    for _ in range(min(_REFINEMENTS, 3 * len(part))):
+        across, down = (axis[:, None] - axis for axis in points.T)
+        pull = weights * hops / np.sqrt(across**2 + down**2 + 1e-12)
+        points = laplacian_inverse @ np.column_stack([(pull * gap).sum(axis=1) for gap in (across, down)])
     return points
 
 
-def _hops_from(start: int, neighbours: list[list[int]]) -> Array:
-    hops = [math.inf] * len(neighbours)
-    hops[start] = 0
+def _hops_from(start: int, neighbours: list[list[int]]) -> dict[int, int]:
+    hops = {start: 0}
     queue = [start]
     for device in queue:
         for neighbour in neighbours[device]:
-            if hops[neighbour] == math.inf:
+            if neighbour not in hops:
                 hops[neighbour] = hops[device] + 1
                 queue.append(neighbour)
-    return np.array(hops, dtype=float)
-
-
-def _bridge_gaps(hops: Array) -> Array:
-    """Separate parts are drawn near each other, not infinitely far apart."""
-    reached = np.isfinite(hops)
-    return np.where(reached, hops, 0.7 * hops[reached].max() + 2)
+    return hops

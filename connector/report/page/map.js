@@ -8,7 +8,7 @@ const square = (r) => (x, y) => `M${x - r} ${y - r}h${2 * r}v${2 * r}h${-2 * r}z
 const cross = (r) => (x, y) => `M${x - r} ${y - r}l${2 * r} ${2 * r}m0 ${-2 * r}l${-2 * r} ${2 * r}`;
 
 // Each layer is one SVG path, however many things it holds. Later layers lie on top.
-const LINE_LAYERS = ["link", "bridge", "link-down", "cut-link"];
+const LINE_LAYERS = ["link", "own-link", "bridge", "link-down", "cut-link"];
 const POINT_LAYERS = {
   device: dot(2.5), "device-down": cross(5), "cut-vertex": diamond(6), "cut-device": diamond(10), core: square(8), end: dot(11),
 };
@@ -69,11 +69,13 @@ class TopologyMap {
       "device-down": where(states.devices, DOWN),
       core: network.core,
     };
+    this.layers["own-link"] = this.layers.link.filter((line) => network.lines[line].slice(1).some((end) => marks.end?.includes(end)));
     network.bends ??= bendsOf(network.lines);
+    network.degrees ??= degreesOf(network);
+    this.layers.device.sort((one, other) => network.degrees[other] - network.degrees[one]);
     const cutEnds = this.layers["cut-link"].flatMap((line) => network.lines[line].slice(1));
     this.named = [...new Set([...(marks.end ?? []), ...(marks["cut-device"] ?? []), ...cutEnds])];
-    const isCrowded = network.devices.length > MOST_LABELS && this.named.length;
-    this.frame(isCrowded ? [...this.named, ...(scene.towardsCore ? network.core : [])] : null);
+    this.frame(this.named.length ? [...this.named, ...(scene.towardsCore ? network.core : [])] : null);
   }
 
   // Fits some devices, or all, into the picture.
@@ -90,7 +92,7 @@ class TopologyMap {
     const all = fit(points.length ? points : [[0, 0]]);
     const part = devices ? fit(devices.map((device) => points[device])) : all;
     this.wholeScale = all.scale;
-    this.scale = clamp(part.scale * 0.7, all.scale, (all.scale * Math.max(6, Math.sqrt(points.length))) / 6);
+    this.scale = clamp(part.scale * 0.7, all.scale, all.scale * Math.max(2.5, Math.sqrt(points.length) / 5));
     this.centre = this.scale > all.scale ? part.centre : all.centre;
     this.draw();
   }
@@ -111,7 +113,7 @@ class TopologyMap {
       rounded((y - this.centre[1]) * this.scale + height / 2),
     ]);
     // Where devices crowd, the common marks shrink.
-    const room = clamp((this.scale / this.wholeScale) * Math.sqrt(300 / this.places.length), 0.4, 1);
+    const room = clamp((this.scale / this.wholeScale) * Math.sqrt(300 / this.places.length), 0.5, 1);
     const shapes = { ...POINT_LAYERS, device: dot(2.5 * room), "cut-vertex": diamond(6 * room) };
     const path = (layer, shape) => svgElement("path", { class: layer, d: (this.layers[layer] ?? []).map(shape).join("") });
     this.svg.replaceChildren(
@@ -128,14 +130,16 @@ class TopologyMap {
     return `M${ax} ${ay}Q${(ax + bx) / 2 + (by - ay) * bend} ${(ay + by) / 2 - (bx - ax) * bend} ${bx} ${by}`;
   }
 
-  // The most important devices are labelled first, each where it covers no earlier label or large mark.
+  // The most important devices are labelled first, each where it covers no earlier label or mark.
   labels(width, height) {
     const { layers, named } = this;
     const large = [...named, ...layers.core];
     const inSight = [...new Set([...large, ...(layers["cut-vertex"] ?? []), ...layers["device-down"], ...layers.device])].filter(
       (device) => this.places[device].every((value, axis) => value >= 0 && value <= [width, height][axis]),
     );
-    const taken = large.map((device) => [this.places[device][0] - 8, this.places[device][1] - 8, 16, 16]);
+    const boxOf = (r) => (device) => [this.places[device][0] - r, this.places[device][1] - r, 2 * r, 2 * r];
+    const others = inSight.length > MOST_LABELS ? [] : inSight;
+    const taken = [...large.map(boxOf(8)), ...others.map(boxOf(3))];
     const isFree = ([x, y, w, h]) =>
       x >= 0 && y >= 0 && x + w <= width && y + h <= height &&
       taken.every((box) => x >= box[0] + box[2] || box[0] >= x + w || y >= box[1] + box[3] || box[1] >= y + h);
@@ -145,7 +149,7 @@ class TopologyMap {
       const text = name.length > 28 ? `${name.slice(0, 27)}\u2026` : name;
       const isStrong = large.includes(device);
       const [x, y] = this.places[device];
-      const [w, h, gap] = isStrong ? [text.length * 7.4, 14, 14] : [text.length * 5.8, 12, 7];
+      const [w, h, gap] = isStrong ? [text.length * 6.6 + 6, 14, 13] : [text.length * 5.4 + 4, 11, 6];
       const spots = [[x + gap, y - h / 2], [x - gap - w, y - h / 2], [x - w / 2, y - gap - h], [x - w / 2, y + gap]];
       const spot = spots.find((corner) => isFree([...corner, w, h])) ?? (named.includes(device) && spots[0]);
       if (!spot) continue;
@@ -181,6 +185,12 @@ class TopologyMap {
     event.preventDefault();
     this.zoom(Math.exp(-clamp(event.deltaY, -40, 40) / 100), ...this.pointer(event));
   }
+}
+
+function degreesOf({ devices, lines }) {
+  const degrees = new Uint32Array(devices.length);
+  for (const [, ...ends] of lines) for (const end of ends) degrees[end]++;
+  return degrees;
 }
 
 // Parallel links fan out to either side of the first.

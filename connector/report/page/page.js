@@ -1,4 +1,11 @@
 const FIRST_TABLE_ROWS = 10;
+const PATH_COUNTS = ["0", "1", "2", "3 or more"];
+const { compare } = new Intl.Collator("en", { numeric: true });
+const ORDERS = {
+  worst: () => 0, // as they come
+  drops: (one, other) => other.spells - one.spells,
+  name: (one, other) => compare(one.pair.name, other.pair.name),
+};
 const map = new TopologyMap();
 const timeline = new Timeline(pick);
 let view = DATA.view;
@@ -25,7 +32,8 @@ function showDetail(title, facts, ...buttons) {
   );
 }
 
-const button = (id, text, onclick) => element("button", { id, onclick }, text);
+const button = (id, text, title, onclick) => element("button", { id, title, ariaLabel: title, onclick }, text);
+const closeButton = () => button("close", "\u00d7", "Back to the single points of failure", () => pick(null));
 
 // The topology at the end of the period, with its single points of failure and perhaps one thing marked.
 function showOverview(network, marked) {
@@ -36,11 +44,11 @@ function showOverview(network, marked) {
   const legend = [["bridge", "bridge"], ["cut-vertex", "cut device"]];
   showScene("Single points of failure at the end", { network, states: statesOf(network, isInPeriod), marks }, legend);
   if (marked) {
-    showDetail(`${marked.kind} ${nameOf(network, marked.kind, marked.index)}`, marked.facts, button("close", "Close", () => pick(null)));
+    showDetail(`${marked.kind} ${nameOf(network, marked.kind, marked.index)}`, marked.facts, closeButton());
     return;
   }
   const worst = (wanted) => some(points.filter(([, kind]) => kind === wanted).map(([, kind, index]) => nameOf(network, kind, index)));
-  showDetail(points.length ? "One failure of any of these splits the network" : "No single failure splits the network further", [
+  showDetail(points.length ? "The worst of them" : "No single failure splits the network further", [
     [`Devices: ${number(marks["cut-vertex"].length)}`, worst("device")],
     [`Links: ${number(marks.bridge.length)}`, worst("link")],
   ]);
@@ -55,7 +63,8 @@ function pick(picked) {
   const [links, devices] = network.cuts[interval.cut];
   const marks = { end: [pair.a, pair.b].filter((end) => end !== null), "cut-link": links, "cut-device": devices };
   const legend = [["end", pair.b === null ? "picked device" : "picked pair"], ["cut-link", "cut link"], ["cut-device", "cut device"]];
-  const title = DATA.origin + interval.since ? `The cut at ${timeText(interval.since)} UTC` : "The cut";
+  const when = DATA.origin + interval.since ? ` at ${timeText(interval.since)} UTC` : "";
+  const title = (links.length || devices.length ? "The cut" : "The network") + when;
   showScene(title, { network, states, marks, towardsCore: pair.b === null }, legend);
   const direct = devices.length && devices.length < interval.vertex ? " and the direct link" : "";
   const absent = marks.end.filter((device) => states.devices[device] === ABSENT).map((device) => network.devices[device]);
@@ -64,16 +73,16 @@ function pick(picked) {
     `${pair.name}: ${LEVEL_NAMES[interval[view]]}`,
     [
       ["When", spanText(interval)],
-      ["Paths", `${interval.edge} sharing no link, ${interval.vertex} sharing no link or device`.replaceAll("3", "3+")],
+      ["Paths", interval.edge && `${PATH_COUNTS[interval.edge]} sharing no link, ${PATH_COUNTS[interval.vertex]} sharing no link or device`],
       ["Cut by links", links.map((link) => network.links[link]).join(" and ")],
       ["Cut by devices", devices.map((device) => network.devices[device]).join(" and ") + direct],
       ["Not in the topology", absent.join(", ")],
       ["Began with", some(changesAt(network, interval.since, states))],
     ],
-    button("earlier", "\u2190 Earlier", () => timeline.step(-1)),
-    button("later", "Later \u2192", () => timeline.step(1)),
-    button("zoom-to", "Zoom", () => timeline.zoomTo(interval)),
-    button("close", "Close", () => pick(null)),
+    button("earlier", "\u2190", "The interval before", () => timeline.step(-1)),
+    button("later", "\u2192", "The interval after", () => timeline.step(1)),
+    button("zoom-to", "Zoom", "Zoom the timelines to this interval", () => timeline.zoomTo(interval)),
+    closeButton(),
   );
   byId("detail").querySelector(`[id="${focused}"]`)?.focus();
 }
@@ -141,7 +150,8 @@ function violationCells([pairNumber, since, until, weakestSince]) {
 
 function showRows() {
   const wanted = byId("filter").value.trim().toLowerCase();
-  const rows = DATA.views[view].rows.map(([pair, , , ...shares]) => ({ pair: PAIRS[pair], shares }));
+  const rows = DATA.views[view].rows.map(([pair, , , spells, ...shares]) => ({ pair: PAIRS[pair], spells, shares }));
+  rows.sort(ORDERS[byId("order").value]);
   timeline.show(view, rows.filter((row) => row.pair.name.toLowerCase().includes(wanted)));
 }
 
@@ -159,7 +169,7 @@ function showView() {
   byId("tables").replaceChildren(
     ...table("violations", "Violations", "Each unbroken lapse, in time order.", ["Pair", "When (UTC)"], DATA.violations, violationCells),
     ...elementTable("points", "Single points of failure", "At the end of the period.", ["Devices cut off"], points),
-    ...elementTable("blame", "Most often to blame", "All that an exposed pair still hung on.", ["Exposures", "Pairs"], blame),
+    ...elementTable("blame", "Most often to blame", "How often it was all that a pair still hung on.", ["Exposures", "Pairs"], blame),
     ...table("queries", "Queries", "", ["Id", "Network", "Pair", "At", "Edge", "Vertex", "Cut"], DATA.queries, (cells) => cells),
   );
   showRows();
@@ -186,11 +196,17 @@ byId("view").onchange = (event) => {
   view = event.target.value;
   showView();
 };
-byId("filter").oninput = showRows;
+byId("filter").oninput = byId("order").onchange = showRows;
 byId("zoom-in").onclick = () => timeline.zoom(3);
 byId("zoom-out").onclick = () => timeline.zoom(1 / 3);
 byId("zoom-all").onclick = () => timeline.setRange(...timeline.whole);
 byId("map-in").onclick = () => map.zoom(1.6);
 byId("map-out").onclick = () => map.zoom(1 / 1.6);
 byId("map-all").onclick = () => map.frame(null);
+
+const { style } = document.documentElement;
+const fitPanels = () => style.setProperty("--above", `${byId("panels").offsetTop}px`);
+style.setProperty("--name-width", `${PAIRS.reduce((most, pair) => Math.max(most, pair.name.length), 0) + 1}ch`);
+addEventListener("resize", fitPanels);
 showView();
+fitPanels();

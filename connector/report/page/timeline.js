@@ -39,7 +39,7 @@ class Timeline {
     this.picked = picked;
     if (picked) {
       const top = this.rows.findIndex((row) => row.pair === picked.pair) * ROW_HEIGHT;
-      this.list.scrollTop = clamp(this.list.scrollTop, top + ROW_HEIGHT - this.list.clientHeight, top);
+      if (top >= 0) this.list.scrollTop = clamp(this.list.scrollTop, top + ROW_HEIGHT - this.list.clientHeight, top);
       const { since, until } = picked.interval;
       const half = (this.to - this.from) / 2;
       if (since > this.to || (until ?? Infinity) <= this.from) this.setRange(since - half, since + half);
@@ -130,7 +130,7 @@ class Timeline {
 
   drawAxis() {
     const context = this.context(this.axis);
-    context.font = getComputedStyle(this.axis).font;
+    context.font = `12px ${getComputedStyle(this.axis).fontFamily}`;
     context.fillStyle = this.colour("quiet");
     for (const [time, label] of this.ticks) {
       const x = Math.floor(this.x(time));

@@ -162,7 +162,10 @@ def test_without_watches_the_single_points_are_ranked(offconn, tmp_path):
         "device oslo 1",
         "link bergen--oslo 1",
     ]
-    assert "1970" not in offconn("audit", "--topology", topology, "--core", "fra", "--core", "par").stdout
+    assert (
+        "1970"
+        not in offconn("audit", "--topology", topology, "--core", "fra", "--require", "biconnected").stdout
+    )
 
 
 def test_networks_stay_apart(offconn, tmp_path):
