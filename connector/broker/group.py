@@ -82,6 +82,7 @@ class Membership:
                 while not self._leaving.is_set():
                     consumer.poll(timeout_ms=_POLL_MS)
                     self._commit(consumer)
+                self._commit(consumer)
         finally:
             close_quietly(consumer, timeout_ms=2_000)
 

@@ -47,7 +47,9 @@ class Scope:
         stored: Checkpoint,
         load_network: Callable[[str], Network],
         inventory: Inventory | None,
+        scopes: int = 1,
     ) -> None:
+        """`scopes` is how many like it may have to share the memory for buffered events."""
         self.name = name
         self.cursors: dict[Partition, Cursor] = {}
         self.networks: dict[str, Network] = {}
@@ -55,7 +57,7 @@ class Scope:
         self._stored = stored
         self._load_network = load_network
         self._windows = Windows(settings.window, settings.lateness, settings.max_window_events, stored.closed)
-        self._batch_events = max(1, min(_BATCH_EVENTS, settings.max_buffered_events // 4))
+        self._batch_events = max(1, min(_BATCH_EVENTS, settings.max_buffered_events // (4 * scopes)))
         self._topic_ids = dict(stored.topic_ids)
         self._inventories = dict(stored.inventories)
         is_applied = inventory is not None and stored.inventories.get(inventory.network) == inventory.digest
@@ -79,7 +81,7 @@ class Scope:
     @property
     def waiting(self) -> bool:
         """Whether something will happen by the mere passing of time."""
-        return self.buffered > 0 or self._inventory is not None
+        return self.buffered > 0 or (self._inventory is not None and self._owns(self._inventory.network))
 
     @property
     def _progress(self) -> list[Progress]:
@@ -200,9 +202,11 @@ class Scope:
 
     def _is_quiet(self, network: str) -> bool:
         """Whether the log holds no event of this scope's network for an inventory to go with."""
-        is_ours = network in self._windows.closed or not self._settings.scale_out
         is_read = all(each.drained > -math.inf for each in self._progress)
-        return is_ours and is_read and not self._windows.holds(network)
+        return self._owns(network) and is_read and not self._windows.holds(network)
+
+    def _owns(self, network: str) -> bool:
+        return network in self._windows.closed or not self._settings.scale_out
 
     def _take_inventory(self, network: str) -> Sequence[Event]:
         if self._inventory is None or self._inventory.network != network:

@@ -12,7 +12,7 @@ from connector.broker import Membership, Partition, Reader, Survey
 from connector.config import Settings
 from connector.errors import ServerUnavailableError
 from connector.feeds import Feed
-from connector.graph import GraphStore
+from connector.graph import FencedError, GraphStore
 from connector.graph.checkpoints import foreign_network_error
 from connector.metrics import Metrics
 from connector.service.checkpoint import Checkpoint
@@ -34,6 +34,8 @@ _REPORT_INTERVAL = SECOND
 _GATHERING_TIME = 500 * MILLISECOND
 _STUCK_AFTER = 30 * SECOND
 _RECLAIM_DELAY = 2 * SECOND
+_PRODUCERS_RETURN = 10 * SECOND
+_LAST_REPORT_TIME = SECOND
 
 
 def read_clock() -> Clock:
@@ -97,7 +99,8 @@ class Service:
         try:
             self._survey()
             self._read()
-            self._report_offsets()
+            if time.monotonic_ns() >= self._next_report:
+                self._report_offsets()
         except ServerUnavailableError as error:
             self._disconnect()
             self._kafka.failed(error)
@@ -121,7 +124,7 @@ class Service:
         beginnings = reader.beginnings(survey.ends) if is_new else {}
         if is_new and self._scopes:
             # Producers were cut off too, and need a moment to send what they hold.
-            self._silence_counts_from = answered + self._settings.lateness
+            self._silence_counts_from = answered + min(self._settings.lateness, _PRODUCERS_RETURN)
         self._kafka.succeeded()
         for scope in self._scopes.values():
             scope.check_log(survey, beginnings)
@@ -146,7 +149,7 @@ class Service:
         adopted = False
         for name, partitions in share.items():
             if name not in self._scopes and time.monotonic_ns() >= self._next_claim:
-                self._claim(name)
+                self._claim(name, len(survey.ends) if self._settings.scale_out else 1)
             scope = self._scopes.get(name)
             if scope and (added := [each for each in partitions if each not in scope.cursors]):
                 scope.adopt(reader.beginnings(added), reader.survey(), self._accept_gap)
@@ -165,13 +168,21 @@ class Service:
         known = sorted(assigned & survey.ends.keys())
         return {f"topic {topic} partition {number}": [(topic, number)] for topic, number in known}
 
-    def _claim(self, name: str) -> None:
-        stored = Checkpoint.parse(self._neo4j.call(partial(self._store.claim, name)))
-        inventory = self._neo4j.call(self._read_inventory)
-        scope = Scope(name, self._settings, stored, partial(self._load_network, name), inventory)
+    def _claim(self, name: str, scopes: int) -> None:
+        try:
+            stored = Checkpoint.parse(self._neo4j.call(partial(self._store.claim, name)))
+            inventory = self._neo4j.call(self._read_inventory)
+            scope = Scope(name, self._settings, stored, partial(self._load_network, name), inventory, scopes)
+            for network in self._store.networks(name):
+                scope.network(network)
+        except FencedError:
+            if not self._settings.scale_out:
+                raise
+            self._next_claim = time.monotonic_ns() + _RECLAIM_DELAY
+            return
         self._scopes[name] = scope
-        for network in self._store.networks(name):
-            scope.network(network)
+        for loaded in scope.networks.values():
+            self._tally.show_levels(loaded)
         self._writer.serve(frozenset(self._scopes))
         log.info("%s %s", "resuming" if stored.positions else "starting on", name)
 
@@ -185,7 +196,6 @@ class Service:
         for network in scope.networks:
             self._tally.released(network)
         for partition in scope.cursors:
-            self._metrics.lag.labels(_label(partition))
             self._metrics.lag.remove(_label(partition))
         log.info("leaving %s to another instance", name)
 
@@ -195,9 +205,7 @@ class Service:
             if name in other.networks:
                 raise foreign_network_error(name, other.name, scope)
         stored = self._neo4j.call(partial(self._store.load, scope, name))
-        network = Network(name, settings.watch, settings.core, stored, threads=settings.threads)
-        self._tally.show_levels(network)
-        return network
+        return Network(name, settings.watch, settings.core, stored, threads=settings.threads)
 
     def _read(self) -> None:
         began = read_clock()
@@ -222,12 +230,13 @@ class Service:
             raise ServerUnavailableError(f"Kafka at {self._settings.kafka} holds records but sends none")
 
     def _hand_over(self) -> None:
-        """Give the writer what has closed: at once if it is idle, in full batches if it is not."""
-        is_gathering = time.monotonic_ns() < self._next_batch
+        """Give the writer what has closed. A backlog goes in large batches, and after what is live."""
+        clock = read_clock()
         is_idle = self._writer.idle
-        for scope in self._scopes.values():
-            is_due = is_idle and not (is_gathering and scope.behind)
-            if scope.cursors and (is_due or (self._writer.has_room and scope.is_full(read_clock()))):
+        for scope in sorted(self._scopes.values(), key=lambda scope: scope.behind):
+            if not scope.cursors or not (is_idle or self._writer.has_room):
+                continue
+            if not scope.behind or scope.is_full(clock) or (is_idle and clock.steady >= self._next_batch):
                 self._submit(scope)
 
     def _submit(self, scope: Scope, final: bool = False) -> bool:
@@ -274,15 +283,17 @@ class Service:
                 self._tally.warn_of_missing_devices(scope.networks.values())
         self._show_progress(self._tally.totals.records, self._tally.totals.records + unread)
 
-    def _report_offsets(self) -> None:
-        """Tell Kafka's lag tools how far the commits have come."""
+    def _report_offsets(self) -> bool:
+        """Tell Kafka's lag tools how far the commits have come. Returns False if that is still to do."""
         ours = {cursor.partition for cursor in self._cursors()}
         offsets = {key: offset for key, offset in self._writer.offsets.items() if key in ours}
         reporter = self._membership or self._reader
-        if reporter and offsets != self._reported and time.monotonic_ns() >= self._next_report:
-            if reporter.report(offsets):
-                self._reported = offsets
-            self._next_report = time.monotonic_ns() + _REPORT_INTERVAL
+        if reporter is None or offsets == self._reported:
+            return True
+        self._next_report = time.monotonic_ns() + _REPORT_INTERVAL
+        if reporter.report(offsets):
+            self._reported = offsets
+        return offsets == self._reported
 
     def _cursors(self) -> list[Cursor]:
         return [cursor for scope in self._scopes.values() for cursor in scope.cursors.values()]
@@ -295,8 +306,10 @@ class Service:
     def _close(self) -> None:
         self._stop.set()
         self._writer.close()
-        self._next_report = 0
-        self._report_offsets()
+        # A new cluster refuses the first commits, while it sets up its topic of offsets.
+        deadline = time.monotonic_ns() + _LAST_REPORT_TIME
+        while not self._report_offsets() and time.monotonic_ns() < deadline:
+            time.sleep(0.1)
         if self._membership:
             self._membership.close()
         self._disconnect()

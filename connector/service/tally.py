@@ -1,18 +1,22 @@
 """What a run has done: for its metrics, its log and its closing line."""
 
 import logging
+import time
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import product
 
+from connector.graph import WindowRow
 from connector.metrics import Metrics
 from connector.service.batch import Batch
+from connector.times import format_time
 from connector.verdicts import Network, Unknown
 
 log = logging.getLogger(__name__)
 
 _LETTERS_LOGGED = 3
+_LATE_WARNING_SECONDS = 60
 _UNKNOWN_LOGGED = 50
 _UNKNOWN_REMEMBERED = 1_000
 
@@ -50,6 +54,7 @@ class Tally:
         self._metrics = metrics
         self._dead_letter_topic = dead_letter_topic
         self._checked: set[str] = set()
+        self._next_late_warning = 0.0
 
     def read(self, records: int, skipped: int) -> None:
         self.totals.records += records
@@ -93,11 +98,25 @@ class Tally:
         metrics.rejected.inc(len(batch.letters))
         for outcome in batch.outcomes:
             self._count_unknown(outcome.network, outcome.unknown)
+            for reason in [each.reason for each in outcome.rejected if each.origin is None][:_LETTERS_LOGGED]:
+                log.warning("left out of the inventory of network %r: %s", outcome.network, reason)
+        if late:
+            self._warn_of_late_events(next(window for window in batch.windows if window.late_events))
         for letter in batch.letters[:_LETTERS_LOGGED]:
             log.warning("set aside %s: %s", letter.origin, letter.reason, extra={"origin": letter.origin})
         if (more := len(batch.letters) - _LETTERS_LOGGED) > 0:
             log.warning("set aside %d more; all are in the topic %s", more, self._dead_letter_topic)
         log.debug("committed %d events in %d windows of %s", events, len(batch.windows), batch.scope)
+
+    def _warn_of_late_events(self, window: WindowRow) -> None:
+        if time.monotonic() >= self._next_late_warning:
+            self._next_late_warning = time.monotonic() + _LATE_WARNING_SECONDS
+            log.warning(
+                "late events of network %r took effect at %s, not at their own times; %d are late so far",
+                window.network,
+                format_time(window.start),
+                self.totals.late,
+            )
 
     def _count_unknown(self, network: str, unknown: Counter[Unknown]) -> None:
         self.totals.unknown += unknown.total()
@@ -105,11 +124,6 @@ class Tally:
         names = self.totals.unknown_names
         for each, count in unknown.items():
             if each not in names and len(names) < _UNKNOWN_LOGGED:
-                log.warning(
-                    "network %r has no %s %r, so events about it change no verdict; "
-                    "check --topology and the aliases",
-                    network,
-                    *each,
-                )
+                log.warning("network %r has no %s %r; check --topology and the aliases", network, *each)
             if each in names or len(names) < _UNKNOWN_REMEMBERED:
                 names[each] += count

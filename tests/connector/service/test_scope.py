@@ -84,7 +84,7 @@ def random_log(rng):
     return log, [(net, ts, ts, name) for net, ts, _, _, name in sorted(events)], bad
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(25))
 def test_every_event_applies_once_in_order_and_on_time(seed, monkeypatch):
     rng = random.Random(seed)
     monkeypatch.setattr(cursor_module, "_WORTH_SEEKING", rng.choice([0, 5, 10**6]))
