@@ -14,7 +14,6 @@ __all__ = ["FEED_NAMES", "Feed", "Record", "open_feed"]
 # An envelope is recognised by its shape, so one reader serves offconn's events, bare or wrapped.
 _READERS = {
     "offconn": envelopes.read,
-    "events": envelopes.read,
     "connect": envelopes.read,
     "debezium": envelopes.read,
     "cloudevents": envelopes.read,

@@ -14,6 +14,8 @@ _NUMBER_MASK = (1 << _NUMBER_BITS) - 1
 
 # A vertex votes for each pairing of one of its old groups with one of its new. A hub has too many.
 _MAX_VOTES = 64
+# In a large group, a sample of the members votes for all.
+_LARGE, _ONE_IN = 2048, 31
 
 
 class Grouping:
@@ -86,14 +88,18 @@ class Grouping:
 
     def _elect(self, vertices: Ints, labels: Ints, ancestors: Ints) -> None:
         """Pair the remaining old and new groups, those that share most members first."""
-        is_old, is_new = self._is_unclaimed(ancestors)[self._labels], ancestors[labels] < 0
-        voters = vertices[is_new]
+        is_large = np.bincount(labels, minlength=len(ancestors)) > _LARGE
+        is_open = ancestors < 0
+        rows = np.flatnonzero((is_open & ~is_large)[labels])
+        rows = np.append(rows, np.flatnonzero((is_open & is_large)[labels])[::_ONE_IN])
+        voters, is_old = vertices[rows], self._is_unclaimed(ancestors)[self._labels]
         starts, counts = find_all(self._vertices[is_old], voters)
         counts[counts * np.bincount(voters)[voters] > _MAX_VOTES] = 0
         owners, positions = spread(starts, counts)
         pairings, votes = np.unique(
-            pack(labels[is_new][owners], self._labels[is_old][positions]), return_counts=True
+            pack(labels[rows[owners]], self._labels[is_old][positions]), return_counts=True
         )
+        votes[is_large[unpack(pairings)[0]]] *= _ONE_IN
         claimed = set()
         for new, old in np.column_stack(unpack(pairings[np.argsort(-votes, kind="stable")])).tolist():
             if old not in claimed and ancestors[new] < 0:

@@ -1,7 +1,9 @@
 """One network's state, advanced by events."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from operator import attrgetter
 
 from connector.errors import InputError
@@ -23,6 +25,8 @@ from connector.verdicts.rows import (
 from connector.verdicts.timeline import KINDS, Solver, Timeline
 from connector.verdicts.tracker import Query, Tracker
 from connector.verdicts.watches import Watches, ordered
+
+_LINKS_WORTH_A_THREAD = 5_000
 
 
 class Network:
@@ -122,14 +126,15 @@ class Network:
         graph = self._graph
         timeline = Timeline(graph, times)
         core = self._core_vertices()
-        self._watched.advance(Solver(timeline, (), self._threads), outcome, self._queries)
-        self._to_core.advance(Solver(timeline, core, self._threads), outcome, recheck=core_changed)
-        outcome.change_times.sort()
-        self._queries = []
-        self.last_step, self._stored_core = times[-1], self._core
         self._are_flags_stale |= (
             core_changed or bool(graph.changes.added_links) or not self._flags.is_current()
         )
+        with self._flags_meanwhile():
+            self._watched.advance(Solver(timeline, (), self._threads), outcome, self._queries)
+            self._to_core.advance(Solver(timeline, core, self._threads), outcome, recheck=core_changed)
+        outcome.change_times.sort()
+        self._queries = []
+        self.last_step, self._stored_core = times[-1], self._core
         if self._has_flags:
             self._add_rows(outcome)
         changes = graph.take_changes()
@@ -223,6 +228,17 @@ class Network:
             for link in changes.removed_links
             if link not in never_stored
         ]
+
+    @contextmanager
+    def _flags_meanwhile(self) -> Iterator[None]:
+        """Update a large network's flags in a thread, while the block reads the graph for verdicts."""
+        if not self._has_flags or self._threads == 1 or len(self._graph.links) < _LINKS_WORTH_A_THREAD:
+            yield
+            return
+        with ThreadPoolExecutor(1, "offconn-flags") as pool:
+            update = pool.submit(self._update_flags)
+            yield
+            update.result()
 
     def _update_flags(self) -> None:
         if self._are_flags_stale:

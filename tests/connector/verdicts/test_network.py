@@ -40,6 +40,26 @@ def test_a_flap_rewrites_only_the_devices_that_it_affects():
         run.restart()
 
 
+def test_threads_change_nothing_in_a_large_network():
+    names = [f"r{number}" for number in range(6000)]
+    steps = [ring(names), [event(2, "link_down", "r7", "r8")], [event(3, "link_up", "r5", "r9")]]
+    one, many = (Network("eu", [("r1", "r3000")], ["r0", "r1"], threads=threads) for threads in (1, 2))
+    for step in steps:
+        entries = [(each.ts, each, None) for each in step]
+        outcome = one.advance(entries)
+        assert outcome.devices
+        assert many.advance(entries) == outcome
+
+
+def test_the_larger_part_of_a_large_group_keeps_its_number():
+    run = Run()
+    run.play(*ring([f"r{number}" for number in range(5000)])[:-1])
+    for ts, kind in enumerate(["link_down", "link_up"], 2):
+        before = dict(run.devices)
+        run.play(event(ts, kind, "r1499", "r1500"))
+        assert sum(row.component != before[name].component for name, row in run.devices.items()) == 1500
+
+
 def test_a_hub_keeps_the_numbers_of_its_untouched_groups():
     run = Run()
     run.play(*(link for number in range(100) for link in ring(["hub", f"x{number}", f"y{number}"])))
