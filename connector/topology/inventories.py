@@ -6,7 +6,7 @@ leaves with an older time is gone. What no inventory ever listed is left alone.
 
 from connector.errors import InputError
 from connector.events import Event, LinkSpec
-from connector.topology.elements import NEVER, Device, Link, encode
+from connector.topology.elements import NEVER, Device, Link, Unknown, encode
 from connector.topology.graph import Graph
 from connector.topology.matching import (
     best_fits,
@@ -72,6 +72,11 @@ class Inventories:
     def _mark(self, device: Device, ts: int) -> None:
         device.declared = max(device.declared, ts)
         self._graph.changes.devices.add(device)
+
+    def count_if_unlisted(self, link: Link) -> None:
+        """Beside an inventory, a link that an event creates may well be a listed one under other names."""
+        if self.latest != NEVER and link.declared == NEVER:
+            self._graph.changes.unknown[Unknown("link", link.id)] += 1
 
     def complete(self, event: Event, ts: int) -> None:
         if ts < self.latest:

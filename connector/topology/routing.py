@@ -10,6 +10,7 @@ from typing import Any
 from connector.events import Event, LinkSpec
 from connector.topology.elements import NEVER, Link, encode, oriented
 from connector.topology.graph import Graph
+from connector.topology.inventories import Inventories
 
 # For each source, for each of its advertisements (one a level, say): [its time, whether it stands].
 Adverts = dict[str, dict[str, list[Any]]]
@@ -47,8 +48,9 @@ def _withdraw(adverts: Adverts, source: str, ts: int) -> bool:
 
 
 class Routing:
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: Graph, inventories: Inventories) -> None:
         self._graph = graph
+        self._inventories = inventories
         self._adjacencies: dict[tuple[str, str], list[_Adjacency]] = {}
         self._pairs_of: dict[str, set[tuple[str, str]]] = {}
         self._routers: dict[str, _Router] = {}
@@ -182,5 +184,6 @@ class Routing:
         else:
             addressed = oriented(self._name(a), adjacency.a_port, self._name(b), adjacency.b_port)
             link = graph.add_link(graph.free_id(addressed), ends, False, False)
+            self._inventories.count_if_unlisted(link)
         adjacency.link = link.id
         return link

@@ -36,7 +36,7 @@ class Topology:
         self.graph = Graph()
         self._port_updated: dict[tuple[str, str], int] = {}
         self._inventories = Inventories(self.graph)
-        self._routing = Routing(self.graph)
+        self._routing = Routing(self.graph, self._inventories)
         self.handlers: dict[str, Handler] = {
             "link_up": self._set_link,
             "link_down": self._set_link,
@@ -131,9 +131,7 @@ class Topology:
                 graph.changes.superseded += 1
                 return None
         link = create_link(graph, spec, event.type in _UP, ts)
-        # Beside an inventory, a new link may well be a known one whose port is misspelled.
-        if self._inventories.latest != NEVER and link.declared == NEVER:
-            graph.changes.unknown[Unknown("link", link.id)] += 1
+        self._inventories.count_if_unlisted(link)
         return link
 
     def _remove_link(self, event: Event, ts: int) -> None:

@@ -116,6 +116,12 @@ def test_an_inventory_that_comes_later_does_not_double_a_link(bmp, link_id):
     assert bmp.hear(*both("del")) == []
 
 
+def test_routers_that_the_inventory_knows_by_other_names_are_shown(bmp):
+    bmp.play(*inventory_events([LinkSpec("ams", "fra")], [], bmp.now))
+    bmp.hear(*both("add"))
+    assert list(bmp.unknown) == [("link", f"{R1}:10.1.0.0--{R2}:10.1.0.1")]
+
+
 @pytest.mark.parametrize("timestamp", ["1970-01-01T00:00:00Z", "Apr  4 13:55:34.000485"])
 def test_a_useless_timestamp_gives_way_to_the_records(timestamp):
     assert decode("gobmp", both("add", timestamp=timestamp)[0])[0].ts == RECEIVED
