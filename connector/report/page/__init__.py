@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from importlib.resources import files
 from string import Template
 
+from connector.logs import printable
 from connector.report.audit import Audit
 from connector.report.page.data import page_data
 from connector.report.page.layout import Point
@@ -15,7 +16,7 @@ from connector.report.requirements import Check
 from connector.report.summary import summary_lines, warnings_of
 from connector.report.violations import check_result
 
-_SCRIPTS = ("format.js", "timeline.js", "map.js", "page.js")
+_SCRIPTS = ("format.js", "timeline.js", "map.js", "tables.js", "page.js")
 
 
 def render_page(
@@ -38,10 +39,10 @@ def render_page(
     plain = [check_result(check)] if check else []
     plain += [*warnings_of(audit), *summary_lines(audit, links_only=links_only)]
     return Template((folder / "page.html").read_text("utf-8")).substitute(
-        title=html.escape(title),
+        title=html.escape(printable(title)),
         policy=f"default-src 'none'; style-src '{_digest(style)}'; script-src '{_digest(script)}'",
         style=style,
-        plain=html.escape("\n".join(plain)),
+        plain=html.escape("\n".join(map(printable, plain))),
         data=data.replace("<", "\\u003c"),
         script=script,
     )

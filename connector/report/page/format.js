@@ -17,11 +17,17 @@ function isoTime(time) {
 }
 
 function timeText(time) {
-  return isoTime(time).replace("T", " ").replace(/(\.000)?Z/, "");
+  return isoTime(time)
+    .replace("T", " ")
+    .replace(/(\.000)?Z/, "");
 }
 
 function durationText(seconds) {
-  for (const [size, unit, partSize, partUnit] of [[86400, "d", 3600, "h"], [3600, "h", 60, "m"], [60, "m", 1, "s"]]) {
+  for (const [size, unit, partSize, partUnit] of [
+    [86400, "d", 3600, "h"],
+    [3600, "h", 60, "m"],
+    [60, "m", 1, "s"],
+  ]) {
     if (seconds >= size) {
       const part = Math.floor((seconds % size) / partSize);
       return `${Math.floor(seconds / size)}${unit}` + (part ? ` ${part}${partUnit}` : "");

@@ -10,7 +10,12 @@ const cross = (r) => (x, y) => `M${x - r} ${y - r}l${2 * r} ${2 * r}m0 ${-2 * r}
 // Each layer is one SVG path, however many things it holds. Later layers lie on top.
 const LINE_LAYERS = ["link", "own-link", "bridge", "link-down", "cut-link"];
 const POINT_LAYERS = {
-  device: dot(2.5), "device-down": cross(5), "cut-vertex": diamond(6), "cut-device": diamond(10), core: square(8), end: dot(11),
+  device: dot(2.5),
+  "device-down": cross(5),
+  "cut-vertex": diamond(6),
+  "cut-device": diamond(10),
+  core: square(8),
+  end: dot(11),
 };
 
 function svgElement(tag, attributes, ...children) {
@@ -22,7 +27,12 @@ function svgElement(tag, attributes, ...children) {
 
 function legendItem(layer, text) {
   const d = POINT_LAYERS[layer]?.(13, 13) ?? "M3 13H23";
-  return element("li", {}, svgElement("svg", { viewBox: "0 0 26 26" }, svgElement("path", { class: layer, d })), text);
+  return element(
+    "li",
+    {},
+    svgElement("svg", { viewBox: "0 0 26 26" }, svgElement("path", { class: layer, d })),
+    text,
+  );
 }
 
 // Whether each link and device was absent, down or up, after the last change that `isPast` admits.
@@ -57,7 +67,8 @@ class TopologyMap {
   show(scene) {
     const { network, states, marks } = scene;
     const where = (list, state) => [...list.keys()].filter((index) => list[index] === state);
-    const linesOf = (links = []) => links.map((link) => states.lineOf.get(link)).filter((line) => line !== undefined);
+    const linesOf = (links = []) =>
+      links.map((link) => states.lineOf.get(link)).filter((line) => line !== undefined);
     this.scene = scene;
     this.layers = {
       ...marks,
@@ -69,7 +80,9 @@ class TopologyMap {
       "device-down": where(states.devices, DOWN),
       core: network.core,
     };
-    this.layers["own-link"] = this.layers.link.filter((line) => network.lines[line].slice(1).some((end) => marks.end?.includes(end)));
+    this.layers["own-link"] = this.layers.link.filter((line) =>
+      network.lines[line].slice(1).some((end) => marks.end?.includes(end)),
+    );
     network.bends ??= bendsOf(network.lines);
     network.degrees ??= degreesOf(network);
     this.layers.device.sort((one, other) => network.degrees[other] - network.degrees[one]);
@@ -100,7 +113,10 @@ class TopologyMap {
   zoom(factor, x = this.svg.clientWidth / 2, y = this.svg.clientHeight / 2) {
     const scale = clamp(this.scale * factor, this.wholeScale / 2, this.wholeScale * 2000);
     const shift = 1 / this.scale - 1 / scale;
-    this.centre = [this.centre[0] + (x - this.svg.clientWidth / 2) * shift, this.centre[1] + (y - this.svg.clientHeight / 2) * shift];
+    this.centre = [
+      this.centre[0] + (x - this.svg.clientWidth / 2) * shift,
+      this.centre[1] + (y - this.svg.clientHeight / 2) * shift,
+    ];
     this.scale = scale;
     this.draw();
   }
@@ -115,10 +131,13 @@ class TopologyMap {
     // Where devices crowd, the common marks shrink.
     const room = clamp((this.scale / this.wholeScale) * Math.sqrt(300 / this.places.length), 0.5, 1);
     const shapes = { ...POINT_LAYERS, device: dot(2.5 * room), "cut-vertex": diamond(6 * room) };
-    const path = (layer, shape) => svgElement("path", { class: layer, d: (this.layers[layer] ?? []).map(shape).join("") });
+    const path = (layer, shape) =>
+      svgElement("path", { class: layer, d: (this.layers[layer] ?? []).map(shape).join("") });
     this.svg.replaceChildren(
       ...LINE_LAYERS.map((layer) => path(layer, (line) => this.curve(line))),
-      ...Object.entries(shapes).map(([layer, shape]) => path(layer, (device) => shape(...this.places[device]))),
+      ...Object.entries(shapes).map(([layer, shape]) =>
+        path(layer, (device) => shape(...this.places[device])),
+      ),
       ...this.labels(width, height),
     );
   }
@@ -134,15 +153,22 @@ class TopologyMap {
   labels(width, height) {
     const { layers, named } = this;
     const large = [...named, ...layers.core];
-    const inSight = [...new Set([...large, ...(layers["cut-vertex"] ?? []), ...layers["device-down"], ...layers.device])].filter(
-      (device) => this.places[device].every((value, axis) => value >= 0 && value <= [width, height][axis]),
+    const inSight = [
+      ...new Set([...large, ...(layers["cut-vertex"] ?? []), ...layers["device-down"], ...layers.device]),
+    ].filter((device) =>
+      this.places[device].every((value, axis) => value >= 0 && value <= [width, height][axis]),
     );
     const boxOf = (r) => (device) => [this.places[device][0] - r, this.places[device][1] - r, 2 * r, 2 * r];
     const others = inSight.length > MOST_LABELS ? [] : inSight;
     const taken = [...large.map(boxOf(8)), ...others.map(boxOf(3))];
     const isFree = ([x, y, w, h]) =>
-      x >= 0 && y >= 0 && x + w <= width && y + h <= height &&
-      taken.every((box) => x >= box[0] + box[2] || box[0] >= x + w || y >= box[1] + box[3] || box[1] >= y + h);
+      x >= 0 &&
+      y >= 0 &&
+      x + w <= width &&
+      y + h <= height &&
+      taken.every(
+        (box) => x >= box[0] + box[2] || box[0] >= x + w || y >= box[1] + box[3] || box[1] >= y + h,
+      );
     const labels = [];
     for (const device of inSight.slice(0, inSight.length > MOST_LABELS ? large.length + 12 : MOST_LABELS)) {
       const name = this.scene.network.devices[device];
@@ -150,7 +176,12 @@ class TopologyMap {
       const isStrong = large.includes(device);
       const [x, y] = this.places[device];
       const [w, h, gap] = isStrong ? [text.length * 6.6 + 6, 14, 13] : [text.length * 5.4 + 4, 11, 6];
-      const spots = [[x + gap, y - h / 2], [x - gap - w, y - h / 2], [x - w / 2, y - gap - h], [x - w / 2, y + gap]];
+      const spots = [
+        [x + gap, y - h / 2],
+        [x - gap - w, y - h / 2],
+        [x - w / 2, y - gap - h],
+        [x - w / 2, y + gap],
+      ];
       const spot = spots.find((corner) => isFree([...corner, w, h])) ?? (named.includes(device) && spots[0]);
       if (!spot) continue;
       taken.push([...spot, w, h]);
@@ -167,7 +198,10 @@ class TopologyMap {
 
   onMove(event) {
     if (this.svg.hasPointerCapture(event.pointerId)) {
-      this.centre = [this.centre[0] - event.movementX / this.scale, this.centre[1] - event.movementY / this.scale];
+      this.centre = [
+        this.centre[0] - event.movementX / this.scale,
+        this.centre[1] - event.movementY / this.scale,
+      ];
       return this.draw();
     }
     const [x, y] = this.pointer(event);

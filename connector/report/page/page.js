@@ -1,4 +1,3 @@
-const FIRST_TABLE_ROWS = 10;
 const PATH_COUNTS = ["0", "1", "2", "3 or more"];
 const { compare } = new Intl.Collator("en", { numeric: true });
 const ORDERS = {
@@ -14,25 +13,36 @@ const isInPeriod = (time) => !DATA.limited || time < DATA.end;
 const nameOf = (network, kind, index) => network[`${kind}s`][index];
 
 function some(names, most = 4) {
-  return names.slice(0, most).join(", ") + (names.length > most ? ` and ${number(names.length - most)} more` : "");
+  return (
+    names.slice(0, most).join(", ") + (names.length > most ? ` and ${number(names.length - most)} more` : "")
+  );
 }
 
 function showScene(title, scene, legend) {
   byId("map-title").textContent = title;
   byId("network").selectedIndex = DATA.networks.indexOf(scene.network);
-  const common = [["link-down", "link down"], ["device-down", "device down"], ...(scene.network.core.length ? [["core", "core"]] : [])];
-  byId("map-legend").replaceChildren(...[...legend, ...common].map((item) => legendItem(...item)));
+  if (scene.states.links.includes(DOWN)) legend.push(["link-down", "link down"]);
+  if (scene.states.devices.includes(DOWN)) legend.push(["device-down", "device down"]);
+  if (scene.network.core.length) legend.push(["core", "core"]);
+  byId("map-legend").replaceChildren(...legend.map((item) => legendItem(...item)));
   map.show(scene);
 }
 
 function showDetail(title, facts, ...buttons) {
   byId("detail").replaceChildren(
     element("div", { className: "bar" }, element("h2", {}, title), ...buttons),
-    element("dl", {}, ...facts.filter(([, text]) => text).flatMap(([term, text]) => [element("dt", {}, term), element("dd", {}, text)])),
+    element(
+      "dl",
+      {},
+      ...facts
+        .filter(([, text]) => text)
+        .flatMap(([term, text]) => [element("dt", {}, term), element("dd", {}, text)]),
+    ),
   );
 }
 
-const button = (id, text, title, onclick) => element("button", { id, title, ariaLabel: title, onclick }, text);
+const button = (id, text, title, onclick) =>
+  element("button", { id, title, ariaLabel: title, onclick }, text);
 const closeButton = () => button("close", "\u00d7", "Back to the single points of failure", () => pick(null));
 
 // The topology at the end of the period, with its single points of failure and perhaps one thing marked.
@@ -41,13 +51,21 @@ function showOverview(network, marked) {
   const ofKind = (wanted) => points.filter(([, kind]) => kind === wanted).map(([, , index]) => index);
   const marks = { bridge: ofKind("link"), "cut-vertex": ofKind("device") };
   if (marked) marks[`cut-${marked.kind}`] = [marked.index];
-  const legend = [["bridge", "bridge"], ["cut-vertex", "cut device"]];
-  showScene("Single points of failure at the end", { network, states: statesOf(network, isInPeriod), marks }, legend);
+  const legend = [
+    ["bridge", "bridge"],
+    ["cut-vertex", "cut device"],
+  ];
+  showScene(
+    "Single points of failure at the end",
+    { network, states: statesOf(network, isInPeriod), marks },
+    legend,
+  );
   if (marked) {
     showDetail(`${marked.kind} ${nameOf(network, marked.kind, marked.index)}`, marked.facts, closeButton());
     return;
   }
-  const worst = (wanted) => some(points.filter(([, kind]) => kind === wanted).map(([, kind, index]) => nameOf(network, kind, index)));
+  const worst = (wanted) =>
+    some(points.filter(([, kind]) => kind === wanted).map(([, kind, index]) => nameOf(network, kind, index)));
   showDetail(points.length ? "The worst of them" : "No single failure splits the network further", [
     [`Devices: ${number(marks["cut-vertex"].length)}`, worst("device")],
     [`Links: ${number(marks.bridge.length)}`, worst("link")],
@@ -61,19 +79,33 @@ function pick(picked) {
   const { network } = pair;
   const states = statesOf(network, (time) => time <= interval.since);
   const [links, devices] = network.cuts[interval.cut];
-  const marks = { end: [pair.a, pair.b].filter((end) => end !== null), "cut-link": links, "cut-device": devices };
-  const legend = [["end", pair.b === null ? "picked device" : "picked pair"], ["cut-link", "cut link"], ["cut-device", "cut device"]];
+  const marks = {
+    end: [pair.a, pair.b].filter((end) => end !== null),
+    "cut-link": links,
+    "cut-device": devices,
+  };
+  const legend = [
+    ["end", pair.b === null ? "picked device" : "picked pair"],
+    ["cut-link", "cut link"],
+    ["cut-device", "cut device"],
+  ];
   const when = DATA.origin + interval.since ? ` at ${timeText(interval.since)} UTC` : "";
   const title = (links.length || devices.length ? "The cut" : "The network") + when;
   showScene(title, { network, states, marks, towardsCore: pair.b === null }, legend);
   const direct = devices.length && devices.length < interval.vertex ? " and the direct link" : "";
-  const absent = marks.end.filter((device) => states.devices[device] === ABSENT).map((device) => network.devices[device]);
+  const absent = marks.end
+    .filter((device) => states.devices[device] === ABSENT)
+    .map((device) => network.devices[device]);
   const focused = document.activeElement.id;
   showDetail(
     `${pair.name}: ${LEVEL_NAMES[interval[view]]}`,
     [
       ["When", spanText(interval)],
-      ["Paths", interval.edge && `${PATH_COUNTS[interval.edge]} sharing no link, ${PATH_COUNTS[interval.vertex]} sharing no link or device`],
+      [
+        "Paths",
+        interval.edge &&
+          `${PATH_COUNTS[interval.edge]} sharing no link, ${PATH_COUNTS[interval.vertex]} sharing no link or device`,
+      ],
       ["Cut by links", links.map((link) => network.links[link]).join(" and ")],
       ["Cut by devices", devices.map((device) => network.devices[device]).join(" and ") + direct],
       ["Not in the topology", absent.join(", ")],
@@ -94,65 +126,29 @@ function changesAt(network, instant, after) {
   const changes = (kind, state, verb) =>
     [...after[kind].keys()]
       .filter((index) => after[kind][index] === state && before[kind][index] !== state)
-      .map((index) => `${kind === "links" ? network.links[network.lines[index][0]] : network.devices[index]} ${verb}`);
-  return [[DOWN, "down"], [ABSENT, "removed"], [UP, "up"]].flatMap((change) => [...changes("devices", ...change), ...changes("links", ...change)]);
-}
-
-// A table that starts short and grows on request. `cells` makes a row; numbers align to the right.
-function table(id, title, hint, headings, items, cells) {
-  if (!items.length) return [];
-  const isNumber = cells(items[0]).map((cell) => typeof cell === "number");
-  const row = (tag, values) =>
-    element("tr", {}, ...values.map((value, column) => element(tag, { className: isNumber[column] ? "number" : "" }, typeof value === "number" ? number(value) : value)));
-  const body = element("tbody", {});
-  const more = element("button", { onclick: () => grow(200) });
-  function grow(count) {
-    body.append(...items.slice(body.rows.length, body.rows.length + count).map((item) => row("td", cells(item))));
-    more.textContent = `Show more (${number(items.length - body.rows.length)} left)`;
-    more.hidden = body.rows.length === items.length;
-  }
-  grow(FIRST_TABLE_ROWS);
-  const heading = [element("h2", {}, title), element("p", { className: "hint" }, hint)];
-  return [element("section", { id, className: "card" }, ...heading, element("table", {}, element("thead", {}, row("th", headings)), body), more)];
-}
-
-function linkTo(text, action) {
-  const onclick = () => {
-    action();
-    byId("topology").scrollIntoView({ block: "nearest" });
-  };
-  return element("button", { onclick }, text);
-}
-
-function elementTable(id, title, hint, headings, items) {
-  return table(id, title, hint, ["Link or device", ...headings], items, ([networkNumber, kind, index, ...counts]) => {
-    const network = DATA.networks[networkNumber];
-    const facts = counts.map((count, column) => [headings[column], number(count)]);
-    const show = () => {
-      timeline.mark(null);
-      showOverview(network, { kind, index, facts });
-    };
-    return [linkTo(withNetwork(network, `${kind} ${nameOf(network, kind, index)}`), show), ...counts];
-  });
-}
-
-function violationCells([pairNumber, since, until, weakestSince]) {
-  const pair = PAIRS[pairNumber];
-  const show = () => {
-    const interval = pair.intervals.find((one) => one.since === weakestSince);
-    byId("filter").value = "";
-    showRows();
-    pick({ pair, interval });
-    timeline.zoomTo({ since, until });
-  };
-  return [linkTo(pair.name, show), spanText({ since, until })];
+      .map(
+        (index) =>
+          `${kind === "links" ? network.links[network.lines[index][0]] : network.devices[index]} ${verb}`,
+      );
+  return [
+    [DOWN, "down"],
+    [ABSENT, "removed"],
+    [UP, "up"],
+  ].flatMap((change) => [...changes("devices", ...change), ...changes("links", ...change)]);
 }
 
 function showRows() {
   const wanted = byId("filter").value.trim().toLowerCase();
-  const rows = DATA.views[view].rows.map(([pair, , , spells, ...shares]) => ({ pair: PAIRS[pair], spells, shares }));
+  const rows = DATA.views[view].rows.map(([pair, , , spells, ...shares]) => ({
+    pair: PAIRS[pair],
+    spells,
+    shares,
+  }));
   rows.sort(ORDERS[byId("order").value]);
-  timeline.show(view, rows.filter((row) => row.pair.name.toLowerCase().includes(wanted)));
+  timeline.show(
+    view,
+    rows.filter((row) => row.pair.name.toLowerCase().includes(wanted)),
+  );
 }
 
 function showView() {
@@ -165,12 +161,42 @@ function showView() {
     [count((_, last) => last === 1), "exposed at the end"],
   ];
   const figures = [...(rows.length ? ofPairs : []), [points.length, "single points of failure"]];
-  byId("figures").replaceChildren(...figures.map(([value, name]) => element("div", {}, element("dt", {}, name), element("dd", {}, number(value)))));
+  byId("figures").replaceChildren(
+    ...figures.map(([value, name]) =>
+      element("div", {}, element("dt", {}, name), element("dd", {}, number(value))),
+    ),
+  );
   byId("tables").replaceChildren(
-    ...table("violations", "Violations", "Each unbroken lapse, in time order.", ["Pair", "When (UTC)"], DATA.violations, violationCells),
-    ...elementTable("points", "Single points of failure", "At the end of the period.", ["Devices cut off"], points),
-    ...elementTable("blame", "Most often to blame", "How often it was all that a pair still hung on.", ["Exposures", "Pairs"], blame),
-    ...table("queries", "Queries", "", ["Id", "Network", "Pair", "At", "Edge", "Vertex", "Cut"], DATA.queries, (cells) => cells),
+    ...table(
+      "violations",
+      "Violations",
+      "Each unbroken lapse, in time order.",
+      ["Pair", "When (UTC)"],
+      DATA.violations,
+      violationCells,
+    ),
+    ...elementTable(
+      "points",
+      "Single points of failure",
+      "At the end of the period.",
+      ["Devices cut off"],
+      points,
+    ),
+    ...elementTable(
+      "blame",
+      "Most often to blame",
+      "How often it was all that a pair still hung on.",
+      ["Exposures", "Pairs"],
+      blame,
+    ),
+    ...table(
+      "queries",
+      "Queries",
+      "",
+      ["Id", "Network", "Pair", "At", "Edge", "Vertex", "Cut"],
+      DATA.queries,
+      (cells) => cells,
+    ),
   );
   showRows();
   pick(timeline.picked);
@@ -180,7 +206,11 @@ byId("plain").hidden = true;
 document.querySelector("main").hidden = false;
 byId("scope").textContent = DATA.scope;
 if (DATA.result) {
-  Object.assign(byId("result"), { hidden: false, textContent: DATA.result.text, className: DATA.result.passed ? "passed" : "" });
+  Object.assign(byId("result"), {
+    hidden: false,
+    textContent: DATA.result.text,
+    className: DATA.result.passed ? "passed" : "",
+  });
 }
 byId("warnings").append(...DATA.warnings.map((warning) => element("li", {}, warning)));
 byId("warnings").hidden = !DATA.warnings.length;
@@ -206,7 +236,10 @@ byId("map-all").onclick = () => map.frame(null);
 
 const { style } = document.documentElement;
 const fitPanels = () => style.setProperty("--above", `${byId("panels").offsetTop}px`);
-style.setProperty("--name-width", `${PAIRS.reduce((most, pair) => Math.max(most, pair.name.length), 0) + 1}ch`);
+style.setProperty(
+  "--name-width",
+  `${PAIRS.reduce((most, pair) => Math.max(most, pair.name.length), 0) + 1}ch`,
+);
 addEventListener("resize", fitPanels);
 showView();
 fitPanels();

@@ -2,7 +2,9 @@ const ROW_HEIGHT = 26;
 const BAR_HEIGHTS = [20, 12, 5, 1];
 const LEAST_BAR_WIDTH = 2;
 const PICK_REACH = 4;
-const TICK_STEPS = [0.001, 0.01, 0.1, 1, 5, 15, 60, 300, 900, 3600, 10800, 21600, 86400, 172800, 604800, 1209600];
+const TICK_STEPS = [
+  0.001, 0.01, 0.1, 1, 5, 15, 60, 300, 900, 3600, 10800, 21600, 86400, 172800, 604800, 1209600,
+];
 const MONTH = 2629800;
 
 // One row for each pair. Only the rows in sight exist, so their number does not matter.
@@ -39,7 +41,8 @@ class Timeline {
     this.picked = picked;
     if (picked) {
       const top = this.rows.findIndex((row) => row.pair === picked.pair) * ROW_HEIGHT;
-      if (top >= 0) this.list.scrollTop = clamp(this.list.scrollTop, top + ROW_HEIGHT - this.list.clientHeight, top);
+      if (top >= 0)
+        this.list.scrollTop = clamp(this.list.scrollTop, top + ROW_HEIGHT - this.list.clientHeight, top);
       const { since, until } = picked.interval;
       const half = (this.to - this.from) / 2;
       if (since > this.to || (until ?? Infinity) <= this.from) this.setRange(since - half, since + half);
@@ -91,19 +94,24 @@ class Timeline {
     const first = Math.floor(this.list.scrollTop / ROW_HEIGHT);
     const inSight = this.rows.slice(first, first + Math.ceil(this.list.clientHeight / ROW_HEIGHT) + 1);
     this.sheet.replaceChildren(...inSight.map((row, offset) => this.drawRow(row, first + offset)));
-    if (!this.rows.length) this.sheet.append(element("p", { className: "hint" }, "No watched device has that name."));
+    if (!this.rows.length)
+      this.sheet.append(element("p", { className: "hint" }, "No watched device has that name."));
   }
 
   context(canvas) {
-    canvas.width = this.width * devicePixelRatio;
-    canvas.height = ROW_HEIGHT * devicePixelRatio;
+    const density = Math.ceil(devicePixelRatio); // A fraction would leave seams between bars.
+    canvas.width = this.width * density;
+    canvas.height = ROW_HEIGHT * density;
     const context = canvas.getContext("2d");
-    context.scale(devicePixelRatio, devicePixelRatio);
+    context.scale(density, density);
     return context;
   }
 
   drawRow({ pair, shares }, position) {
-    const canvas = element("canvas", { role: "img", ariaLabel: shares.map((share, level) => `${LEVEL_NAMES[level]} ${share}`).join(", ") });
+    const canvas = element("canvas", {
+      role: "img",
+      ariaLabel: shares.map((share, level) => `${LEVEL_NAMES[level]} ${share}`).join(", "),
+    });
     const context = this.context(canvas);
     context.fillStyle = this.colour("rule");
     for (const [time] of this.ticks) context.fillRect(Math.floor(this.x(time)), 0, 1, ROW_HEIGHT);
@@ -112,7 +120,13 @@ class Timeline {
       context.fillStyle = this.colour(`level-${level}`);
       for (const interval of pair.intervals) {
         const extent = interval[this.view] === level && this.extent(interval);
-        if (extent) context.fillRect(extent[0], ROW_HEIGHT - 3 - BAR_HEIGHTS[level], extent[1] - extent[0], BAR_HEIGHTS[level]);
+        if (extent)
+          context.fillRect(
+            extent[0],
+            ROW_HEIGHT - 3 - BAR_HEIGHTS[level],
+            extent[1] - extent[0],
+            BAR_HEIGHTS[level],
+          );
       }
     }
     const isPicked = this.picked?.pair === pair;
@@ -122,7 +136,11 @@ class Timeline {
       context.lineWidth = 2;
       context.strokeRect(extent[0] - 2, 1, extent[1] - extent[0] + 4, ROW_HEIGHT - 2);
     }
-    const cells = [element("span", { title: pair.name }, pair.name), canvas, ...shares.slice(0, 2).map((share) => element("span", {}, share))];
+    const cells = [
+      element("span", { title: pair.name }, pair.name),
+      canvas,
+      ...shares.slice(0, 2).map((share) => element("span", {}, share)),
+    ];
     const row = element("div", { className: isPicked ? "row picked" : "row" }, ...cells);
     row.style.top = `${position * ROW_HEIGHT}px`;
     return row;
@@ -146,15 +164,23 @@ class Timeline {
     const step = TICK_STEPS.find((size) => size >= least);
     const ticks = [];
     if (step) {
-      for (let count = Math.ceil((DATA.origin + this.from) / step); count * step <= DATA.origin + this.to; count++) {
+      for (
+        let count = Math.ceil((DATA.origin + this.from) / step);
+        count * step <= DATA.origin + this.to;
+        count++
+      ) {
         const time = count * step - DATA.origin;
         const iso = isoTime(time);
         const isMidnight = iso.endsWith("T00:00:00.000Z");
-        ticks.push([time, isMidnight ? iso.slice(0, 10) : iso.slice(11, step < 1 ? 23 : step < 60 ? 19 : 16)]);
+        ticks.push([
+          time,
+          isMidnight ? iso.slice(0, 10) : iso.slice(11, step < 1 ? 23 : step < 60 ? 19 : 16),
+        ]);
       }
       return ticks;
     }
-    const months = [1, 2, 3, 6].find((size) => size * MONTH >= least * 0.8) ?? 12 * Math.ceil(least / (12 * MONTH));
+    const months =
+      [1, 2, 3, 6].find((size) => size * MONTH >= least * 0.8) ?? 12 * Math.ceil(least / (12 * MONTH));
     for (let month = 12 * isoTime(this.from).slice(0, 4); ; month += months) {
       const time = Date.UTC(Math.floor(month / 12), month % 12) / 1000 - DATA.origin;
       if (time > this.to) return ticks;
@@ -207,7 +233,10 @@ class Timeline {
       return showTip(event, this.dragged.map((time) => timeText(Math.round(time))).join(" to "));
     }
     const found = x >= 0 && x <= this.width && this.find(event);
-    showTip(event, found && `${found.pair.name}: ${LEVEL_NAMES[found.interval[this.view]]}\n${spanText(found.interval)}`);
+    showTip(
+      event,
+      found && `${found.pair.name}: ${LEVEL_NAMES[found.interval[this.view]]}\n${spanText(found.interval)}`,
+    );
   }
 
   onRelease(event) {

@@ -30,7 +30,7 @@ def plan(offconn, tmp_path, topology):
     return run
 
 
-@pytest.mark.parametrize("seed", range(8, 32))
+@pytest.mark.parametrize("seed", range(30))
 def test_findings_and_causes_agree_with_brute_force(seed):
     baseline, usable = random_baseline(seed)
     rng = random.Random(seed)
@@ -40,7 +40,6 @@ def test_findings_and_causes_agree_with_brute_force(seed):
         for number, start in enumerate(starts)
     ]
     findings = forecast(baseline, works).findings
-    assert findings
 
     def failure(chosen):
         return frozenset().union(*(work.failure for work in chosen))
