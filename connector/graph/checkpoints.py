@@ -17,7 +17,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
 
 from connector.errors import ServerError
-from connector.graph.connection import Connection, TooLargeError, Transaction
+from connector.graph.connection import Connection, Portion, TooLargeError, Transaction
 from connector.graph.writes import Write, apply_writes, count_rows, slice_rows
 
 log = logging.getLogger(__name__)
@@ -34,7 +34,8 @@ _CHECKPOINT = "MATCH (checkpoint:OffconnCheckpoint {scope: $scope})"
 _PIECE = "MATCH (piece:OffconnJournal {scope: $scope, position: $position})"
 
 READ_CHECKPOINTS = f"""
-    MATCH (checkpoint:OffconnCheckpoint) WHERE checkpoint.scope >= ''
+    MATCH (checkpoint:OffconnCheckpoint) USING INDEX SEEK checkpoint:OffconnCheckpoint(scope)
+    WHERE checkpoint.scope >= ''
     RETURN {_FIELDS} ORDER BY checkpoint.scope"""
 CLAIM_SCOPE = """
     MERGE (checkpoint:OffconnCheckpoint {scope: $scope})
@@ -52,7 +53,8 @@ MOVE_CHECKPOINT = f"""{_CHECKPOINT}
 FINISH_COMMIT = f"{_CHECKPOINT} SET checkpoint.pending = false"
 
 READ_OWNERS = """
-    MATCH (network:OffconnNetwork) WHERE network.name >= ''
+    MATCH (network:OffconnNetwork) USING INDEX SEEK network:OffconnNetwork(name)
+    WHERE network.name >= ''
     RETURN network.name, network.scope ORDER BY network.name"""
 READ_OWNER = "MATCH (network:OffconnNetwork {name: $name}) RETURN network.scope"
 OWN_NETWORKS = """
@@ -62,7 +64,8 @@ OWN_NETWORKS = """
 
 WRITE_PIECE = "CREATE (:OffconnJournal {scope: $scope, position: $position, applied: 0, writes: $writes})"
 READ_FIRST_PIECES = """
-    MATCH (piece:OffconnJournal {scope: $scope}) WHERE piece.position >= 0
+    MATCH (piece:OffconnJournal {scope: $scope}) USING INDEX SEEK piece:OffconnJournal(scope, position)
+    WHERE piece.position >= 0
     RETURN piece.position, piece.applied ORDER BY piece.position LIMIT 2"""
 READ_PIECE = f"{_PIECE} RETURN piece.writes"
 ADVANCE_PIECE = f"{_PIECE} SET piece.applied = $applied"
@@ -93,7 +96,8 @@ def read_owners(connection: Connection) -> dict[str, str]:
 def foreign_network_error(network: str, owner: str, scope: str) -> ServerError:
     return ServerError(
         f"network {network!r} is written from {owner}, but now appears on {scope}; "
-        "a network needs one topic and, with --scale-out, one partition: key its records by network"
+        "a network needs one topic and, with --scale-out, one partition: key its records by network. "
+        "After changing --topic or --scale-out, rebuild the graph (docs/graph-model.md)"
     )
 
 
@@ -104,7 +108,7 @@ class Claim:
         self._connection = connection
         self._scope = scope
         self._writer = uuid.uuid4().hex
-        self._piece_size = ROWS_IN_A_PIECE
+        self._portion = Portion(ROWS_IN_A_PIECE)
         [[self._sequence, body, pending]] = connection.write(CLAIM_SCOPE, scope=scope, writer=self._writer)
         self.body: str | None = body
         if pending:
@@ -113,6 +117,11 @@ class Claim:
         else:
             self._discard_journal()
         self.networks = {name for name, owner in read_owners(connection).items() if owner == scope}
+        if self.networks and not self._sequence:
+            raise ServerError(
+                f"Neo4j holds networks of {scope}, but their checkpoint was deleted; "
+                "restore the database, or rebuild the graph (docs/graph-model.md)"
+            )
 
     def commit(self, writes: Sequence[Write], networks: set[str], body: str) -> None:
         """After a `ServerUnavailableError`, call this again with the same arguments."""
@@ -129,13 +138,13 @@ class Claim:
     def repair(self, writes: Sequence[Write]) -> None:
         """Apply writes that may be repeated or left unfinished, outside any commit."""
 
-        def apply_piece(transaction: Transaction) -> int:
-            apply_writes(transaction, slice_rows(writes, done, self._piece_size))
-            return self._piece_size
+        def apply_piece(transaction: Transaction, size: int) -> int:
+            apply_writes(transaction, slice_rows(writes, done, size))
+            return size
 
         done = 0
         while done < count_rows(writes):
-            done += self._shrinking(apply_piece)
+            done += self._in_portion(apply_piece)
 
     def _commit_whole(self, writes: Sequence[Write], new_networks: list[str], body: str) -> bool:
         if count_rows(writes) > MOST_ROWS_IN_ONE_TRANSACTION:
@@ -152,7 +161,7 @@ class Claim:
         return True
 
     def _commit_in_pieces(self, writes: Sequence[Write], new_networks: list[str], body: str) -> None:
-        self._piece_size = max(1, min(ROWS_IN_A_PIECE, count_rows(writes) // 2))
+        self._portion = Portion(max(1, min(ROWS_IN_A_PIECE, count_rows(writes) // 2)))
         with self._locked() as (_, checkpoint):
             has_landed = self._has_landed(checkpoint, body)
         if not has_landed:
@@ -170,10 +179,7 @@ class Claim:
 
     def _still_ours(self, found: list[Any]) -> Checkpoint:
         if not found:
-            raise ServerError(
-                f"the checkpoint of {self._scope} has vanished from Neo4j; "
-                "start offconn again to rebuild the graph from the topic"
-            )
+            raise ServerError(f"the checkpoint of {self._scope} has vanished from Neo4j; start offconn again")
         [[writer, *fields]] = found
         if writer != self._writer:
             raise FencedError(f"a newer instance of offconn has taken over {self._scope}; this one stops")
@@ -202,19 +208,19 @@ class Claim:
     def _write_journal(self, writes: Sequence[Write]) -> None:
         written, total = 0, count_rows(writes)
 
-        def write_piece(transaction: Transaction) -> int:
-            piece = slice_rows(writes, written, self._piece_size)
+        def write_piece(transaction: Transaction, size: int) -> int:
+            piece = slice_rows(writes, written, size)
             transaction.run(WRITE_PIECE, scope=self._scope, position=written, writes=json.dumps(piece))
             return count_rows(piece)
 
         while written < total:
-            written += self._shrinking(write_piece)
+            written += self._in_portion(write_piece)
 
     def _apply_journal(self) -> None:
-        while self._shrinking(self._apply_next_piece):
+        while self._in_portion(self._apply_next_piece):
             pass
 
-    def _apply_next_piece(self, transaction: Transaction) -> bool:
+    def _apply_next_piece(self, transaction: Transaction, size: int) -> bool:
         """Apply as much of the first piece as fits. Return whether any more is left."""
         pieces = transaction.run(READ_FIRST_PIECES, scope=self._scope)
         if pieces:
@@ -222,9 +228,9 @@ class Claim:
             where = {"scope": self._scope, "position": position}
             [[text]] = transaction.run(READ_PIECE, **where)
             writes = [Write(*write) for write in json.loads(text)]
-            apply_writes(transaction, slice_rows(writes, applied, self._piece_size))
-            if applied + self._piece_size < count_rows(writes):
-                transaction.run(ADVANCE_PIECE, applied=applied + self._piece_size, **where)
+            apply_writes(transaction, slice_rows(writes, applied, size))
+            if applied + size < count_rows(writes):
+                transaction.run(ADVANCE_PIECE, applied=applied + size, **where)
                 return True
             transaction.run(DELETE_PIECE, **where)
         if len(pieces) > 1:
@@ -237,13 +243,11 @@ class Claim:
             with self._locked() as (transaction, _):
                 transaction.run(DELETE_PIECE, scope=self._scope, position=pieces[0][0])
 
-    def _shrinking(self, step: Callable[[Transaction], T]) -> T:
-        """Run a step in a transaction of its own, halving the piece size until it fits."""
-        while True:
-            try:
-                with self._locked() as (transaction, _):
-                    return step(transaction)
-            except TooLargeError:
-                if self._piece_size == 1:
-                    raise
-                self._piece_size //= 2
+    def _in_portion(self, step: Callable[[Transaction, int], T]) -> T:
+        """Run a step in a transaction of its own, on as many rows as fit."""
+
+        def attempt(size: int) -> T:
+            with self._locked() as (transaction, _):
+                return step(transaction, size)
+
+        return self._portion.fit(attempt)

@@ -1,9 +1,9 @@
 """Transactions on Neo4j, and its failures sorted by what the caller should do about them."""
 
 import ssl
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 import neo4j
 from neo4j import exceptions
@@ -11,16 +11,38 @@ from neo4j import exceptions
 from connector.config import Settings
 from connector.errors import InputError, ServerError, ServerUnavailableError
 
+T = TypeVar("T")
+
 _CONNECT_SECONDS = 10.0
 _TOO_LARGE = ("OutOfMemory", "MemoryLimit", "TransactionTimedOut", "LockClientStopped")
+# What a server that is shutting down, or out of disk, says to a transaction in flight.
 _STOPPED_BY_SERVER = (
     "Neo.ClientError.Transaction.Terminated",
     "Neo.ClientError.Transaction.TransactionNotFound",
+    "Neo.DatabaseError.Transaction.",
+    "Neo.DatabaseError.General.UnknownError",
 )
 
 
 class TooLargeError(ServerUnavailableError):
     """A transaction ran out of memory or time and was rolled back. A smaller one may fit."""
+
+
+class Portion:
+    """How many rows to take on at once. It halves each time that proves too many."""
+
+    def __init__(self, size: int) -> None:
+        self._size = size
+
+    def fit(self, attempt: Callable[[int], T]) -> T:
+        """Call `attempt` with the size until it succeeds, or fails even on one row."""
+        while True:
+            try:
+                return attempt(self._size)
+            except TooLargeError:
+                if self._size == 1:
+                    raise
+                self._size //= 2
 
 
 class Transaction:
@@ -101,7 +123,7 @@ class Connection:
             )
         if any(word in code for word in _TOO_LARGE):
             return TooLargeError(f"{server} ran out of transaction memory or time: {cause}")
-        if error.is_retryable() or code in _STOPPED_BY_SERVER:
+        if error.is_retryable() or code.startswith(_STOPPED_BY_SERVER):
             return ServerUnavailableError(f"{server} is not ready: {cause}")
         return ServerError(f"{server} refused a statement: {cause} ({code})")
 

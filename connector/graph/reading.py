@@ -6,13 +6,14 @@ The driver spends more on a record than on its contents, so each page comes as o
 from collections.abc import Iterator
 from typing import Any
 
-from connector.graph.connection import Connection, TooLargeError
+from connector.graph.connection import Connection, Portion
 from connector.verdicts.rows import DeviceRow, LinkRow, StoredNetwork, Verdict
 
 ROWS_IN_A_PAGE = 10_000
 
 _PAGE_OF_DEVICES = """
-    MATCH (device:Device) WHERE device.network = $network AND device.name > $after
+    MATCH (device:Device) USING INDEX SEEK device:Device(network, name)
+    WHERE device.network = $network AND device.name > $after
     WITH device ORDER BY device.network, device.name LIMIT $size"""
 
 # Each statement gives its page's last key, which is null past the end, and its rows.
@@ -26,7 +27,8 @@ READ_DEVICES = f"""{_PAGE_OF_DEVICES}
         device.core_edge_connectivity, device.core_vertex_connectivity])"""
 
 READ_LINKS = """
-    MATCH (a)-[link:LINK]->(b) WHERE link.network = $network AND link.id > $after
+    MATCH (a)-[link:LINK]->(b) USING INDEX SEEK link:LINK(network, id)
+    WHERE link.network = $network AND link.id > $after
     WITH a, link, b ORDER BY link.network, link.id LIMIT $size
     RETURN last(collect(link.id)), collect([
         link.id, a.name, link.a_port, b.name, link.b_port, link.up, link.reported_up, link.named,
@@ -34,7 +36,7 @@ READ_LINKS = """
         link.is_bridge, link.in_two_edge_cut, link.cuts_off])"""
 
 READ_CURRENT = f"""{_PAGE_OF_DEVICES}
-    OPTIONAL MATCH (device)-[verdict:CONNECTIVITY {{network: $network}}]->(other)
+    OPTIONAL MATCH (device)-[verdict:CONNECTIVITY]->(other) WHERE verdict.network = $network
     RETURN last(collect(device.name)), collect(CASE WHEN verdict IS NOT NULL THEN [
         device.name, other.name, verdict.since.epochSeconds * 1000000000 + verdict.since.nanosecond, null,
         verdict.edge_connectivity, verdict.vertex_connectivity, verdict.cut_links, verdict.cut_devices,
@@ -42,7 +44,8 @@ READ_CURRENT = f"""{_PAGE_OF_DEVICES}
         coalesce(verdict.first_cut_devices, verdict.cut_devices)] END)"""
 
 READ_STATE = """
-    MATCH (state:OffconnState) WHERE state.network = $network AND state.key > $after
+    MATCH (state:OffconnState) USING INDEX SEEK state:OffconnState(network, key)
+    WHERE state.network = $network AND state.key > $after
     WITH state ORDER BY state.network, state.key LIMIT $size
     RETURN last(collect(state.key)), collect([state.key, state.value])"""
 
@@ -62,14 +65,11 @@ def read_devices(connection: Connection, network: str) -> list[DeviceRow]:
 
 
 def _read_pages(connection: Connection, statement: str, network: str) -> Iterator[Any]:
+    def read_page(size: int) -> list[Any]:
+        return connection.read(statement, network=network, after=after, size=size)
+
     after: str | None = ""
-    size = ROWS_IN_A_PAGE
+    portion = Portion(ROWS_IN_A_PAGE)
     while after is not None:
-        try:
-            [[after, page]] = connection.read(statement, network=network, after=after, size=size)
-        except TooLargeError:
-            if size == 1:
-                raise
-            size //= 2
-        else:
-            yield from page
+        [[after, page]] = portion.fit(read_page)
+        yield from page

@@ -1,6 +1,6 @@
 """Deleting history, answers and windows by age."""
 
-from connector.graph.connection import Connection, TooLargeError
+from connector.graph.connection import Connection, Portion
 
 ROWS_AT_ONCE = 5_000
 
@@ -8,9 +8,12 @@ _BEFORE = "datetime.fromepoch($before / 1000000000, $before % 1000000000)"
 _DELETE = "WITH old LIMIT $size DELETE old RETURN count(*)"
 
 STATEMENTS = (
-    f"MATCH ()-[old:CONNECTIVITY_HISTORY {{network: $network}}]->() WHERE old.until < {_BEFORE} {_DELETE}",
-    f"MATCH ()-[old:CONNECTIVITY_QUERY {{network: $network}}]->() WHERE old.at < {_BEFORE} {_DELETE}",
-    f"MATCH (old:Window {{network: $network}}) WHERE old.end < {_BEFORE} {_DELETE}",
+    f"""MATCH ()-[old:CONNECTIVITY_HISTORY]->() USING INDEX SEEK old:CONNECTIVITY_HISTORY(network, until)
+    WHERE old.network = $network AND old.until < {_BEFORE} {_DELETE}""",
+    f"""MATCH ()-[old:CONNECTIVITY_QUERY]->() USING INDEX SEEK old:CONNECTIVITY_QUERY(network, at)
+    WHERE old.network = $network AND old.at < {_BEFORE} {_DELETE}""",
+    f"""MATCH (old:Window) USING INDEX SEEK old:Window(network, end)
+    WHERE old.network = $network AND old.end < {_BEFORE} {_DELETE}""",
 )
 
 
@@ -20,13 +23,7 @@ def delete_older(connection: Connection, network: str, before: int) -> int:
 
 
 def _delete_some(connection: Connection, statement: str, network: str, before: int) -> int:
-    size = ROWS_AT_ONCE
-    while True:
-        try:
-            [[deleted]] = connection.write(statement, network=network, before=before, size=size)
-        except TooLargeError:
-            if size == 1:
-                raise
-            size //= 2
-        else:
-            return int(deleted)
+    [[deleted]] = Portion(ROWS_AT_ONCE).fit(
+        lambda size: connection.write(statement, network=network, before=before, size=size)
+    )
+    return int(deleted)

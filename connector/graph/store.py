@@ -72,7 +72,9 @@ class GraphStore:
     def load(self, scope: str, network: str) -> StoredNetwork | None:
         """A network as of the claimed scope's checkpoint, or None if it is new."""
         if network in self._claims[scope].networks:
-            return read_network(self._connection, network)
+            stored = read_network(self._connection, network)
+            self.verify(scope)  # Or a newer writer's commit might have come between two pages.
+            return stored
         for [owner] in self._connection.read(READ_OWNER, name=network):
             if owner != scope:
                 raise foreign_network_error(network, owner, scope)

@@ -6,21 +6,25 @@ from connector.graph.checkpoints import read_owners
 from connector.graph.connection import Connection
 
 COUNT_DEVICES = """
-    MATCH (device:Device) WHERE device.network = $network AND device.name >= '' AND device.present
+    MATCH (device:Device) USING INDEX SEEK device:Device(network, name)
+    WHERE device.network = $network AND device.name >= '' AND device.present
     RETURN count(*), sum(toInteger(device.up)), sum(toInteger(device.is_cut_vertex))"""
 
 COUNT_LINKS = """
-    MATCH ()-[link:LINK]->() WHERE link.network = $network AND link.id >= ''
+    MATCH ()-[link:LINK]->() USING INDEX SEEK link:LINK(network, id)
+    WHERE link.network = $network AND link.id >= ''
     RETURN count(*), sum(toInteger(link.up)), sum(toInteger(link.is_bridge))"""
 
 COUNT_VERDICTS = """
-    MATCH (device:Device) WHERE device.network = $network AND device.name >= ''
+    MATCH (device:Device) USING INDEX SEEK device:Device(network, name)
+    WHERE device.network = $network AND device.name >= ''
     WITH device ORDER BY device.network, device.name
     MATCH (device)-[verdict:CONNECTIVITY]->()
     RETURN verdict.vertex_connectivity, count(*)"""
 
 READ_LAST_WINDOW_END = """
-    MATCH (window:Window) WHERE window.network = $network AND window.end >= datetime({epochSeconds: 0})
+    MATCH (window:Window) USING INDEX SEEK window:Window(network, end)
+    WHERE window.network = $network AND window.end >= datetime({epochSeconds: 0})
     RETURN window.end.epochSeconds * 1000000000 + window.end.nanosecond
     ORDER BY window.network DESC, window.end DESC LIMIT 1"""
 

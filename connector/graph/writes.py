@@ -36,13 +36,14 @@ def _for_each(fields: Sequence[str], cypher: str) -> str:
     return "UNWIND $rows AS row" + re.sub(r"\brow\.(\w+)", lambda use: f"row[{fields.index(use[1])}]", cypher)
 
 
+# Left to itself, the planner scans a label or type while it is rare, and keeps that plan as the graph grows.
 _TWO_DEVICES = """
-    MATCH (a:Device {network: $network, name: row.a})
-    MATCH (b:Device {network: $network, name: row.b})"""
+    MATCH (a:Device {network: $network, name: row.a}) USING INDEX SEEK a:Device(network, name)
+    MATCH (b:Device {network: $network, name: row.b}) USING INDEX SEEK b:Device(network, name)"""
 
 _DEVICE_AND_CORE = """
-    MATCH (a:Device {network: $network, name: row.a})
-    MATCH (b:Core {network: $network})"""
+    MATCH (a:Device {network: $network, name: row.a}) USING INDEX SEEK a:Device(network, name)
+    MATCH (b:Core {network: $network}) USING INDEX SEEK b:Core(network)"""
 
 _VERDICT = """
         network: $network,
@@ -72,23 +73,24 @@ _SET_DEVICE = """
         device.updated_ns = nullIf(row.updated, -1),
         device.declared_ns = nullIf(row.declared, -1)"""
 
-_SET_LINK = """
-    MERGE (a)-[link:LINK {network: $network, id: row.id}]->(b)
-    SET link.a_port = row.a_port,
-        link.b_port = row.b_port,
-        link.up = row.up,
-        link.reported_up = row.reported_up,
-        link.named = row.named,
-        link.is_bridge = row.is_bridge,
-        link.in_two_edge_cut = row.in_two_edge_cut,
-        link.cuts_off = row.cuts_off,
-        link.updated_ns = nullIf(row.updated, -1),
-        link.declared_ns = nullIf(row.declared, -1)
+_STORED_LINK = (
+    "MATCH ()-[link:LINK {network: $network, id: row.id}]->() USING INDEX SEEK link:LINK(network, id)"
+)
+
+# Not a MERGE, which takes no hint. A link whose ends have changed was removed just before.
+_SET_LINK = f"""
+    OPTIONAL {_STORED_LINK}
+    WITH a, b, link, {{
+        network: $network, id: row.id, a_port: row.a_port, b_port: row.b_port,
+        up: row.up, reported_up: row.reported_up, named: row.named,
+        is_bridge: row.is_bridge, in_two_edge_cut: row.in_two_edge_cut, cuts_off: row.cuts_off,
+        updated_ns: nullIf(row.updated, -1), declared_ns: nullIf(row.declared, -1)}} AS properties
+    SET link += properties
+    FOREACH (once IN CASE WHEN link IS NULL THEN [1] ELSE [] END |
+        CREATE (a)-[new:LINK]->(b) SET new = properties)
     RETURN count(*)"""
 
-_REMOVE_LINK = """
-    MATCH (a)-[link:LINK {network: $network, id: row.id}]->(b)
-    DELETE link"""
+_REMOVE_LINK = f" {_STORED_LINK} DELETE link"
 
 _ADD_HISTORY = f"""
     CREATE (a)-[:CONNECTIVITY_HISTORY {{
@@ -104,9 +106,9 @@ _SET_CURRENT = f"""
         first_cut_devices: nullIf(row.first_cut_devices, row.cut_devices), {_VERDICT}}}
     RETURN count(*)"""
 
+# The subquery keeps the planner from a join, which would walk all of the core's relationships for each row.
 _DROP_CURRENT = """
-    MATCH (a)-[verdict:CONNECTIVITY]->(b)
-    DELETE verdict"""
+    CALL (a, b) { MATCH (a)-[verdict:CONNECTIVITY]->(b) DELETE verdict }"""
 
 _ADD_ANSWER = f"""
     CREATE (a)-[:CONNECTIVITY_QUERY {{id: row.id, at: instant(row.at), {_VERDICT}}}]->(b)
@@ -135,7 +137,7 @@ STATEMENTS = {
     "add core": _for_each((), " MERGE (:Core {network: $network})"),
     "set device": _for_each(DeviceRow._fields, _SET_DEVICE),
     "flag own node": _for_each(("element", "label", "key", "value", "flags"), _FLAG_OWN_NODE),
-    "remove link": _for_each(RemovedLink._fields, _TWO_DEVICES + _REMOVE_LINK),
+    "remove link": _for_each(RemovedLink._fields, _REMOVE_LINK),
     "set link": _for_each(LinkRow._fields, _TWO_DEVICES + _SET_LINK),
     "add history": _for_each(Verdict._fields, _TWO_DEVICES + _ADD_HISTORY),
     "add core history": _for_each(Verdict._fields, _DEVICE_AND_CORE + _ADD_HISTORY),
@@ -204,5 +206,5 @@ def apply_writes(transaction: Transaction, writes: Sequence[Write]) -> None:
         if counted and counted != [[len(rows)]]:
             raise ServerError(
                 f"nodes or relationships of network {network!r} were deleted or copied in Neo4j by someone "
-                "else; restore the database, or rebuild the graph from the topic"
+                "else; restore the database, or rebuild the graph (docs/graph-model.md)"
             )

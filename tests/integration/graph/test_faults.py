@@ -177,6 +177,8 @@ def test_a_stale_writer_changes_nothing(lts, undisturbed):
     with pytest.raises(FencedError):
         stale.store.verify(SCOPE)
     with pytest.raises(FencedError):
+        stale.store.load(SCOPE, "default")
+    with pytest.raises(FencedError):
         stale.write(FLAP)
     assert lts.contents() == undisturbed[1]
 
@@ -191,6 +193,12 @@ def test_a_writer_stops_when_the_database_is_not_what_it_left(lts, meddling, mes
     lts.rows(f"MATCH (c:OffconnCheckpoint) {meddling}")
     with pytest.raises(ServerError, match=message):
         writer.write(FLAP)
+
+
+def test_a_graph_without_its_checkpoint_is_not_replayed_into(lts):
+    lts.writer().write(ring(4))
+    lts.rows("MATCH (c:OffconnCheckpoint) DELETE c")
+    assert "their checkpoint was deleted" in final_error(lts.writer)
 
 
 def test_a_network_belongs_to_one_scope(lts):

@@ -20,7 +20,7 @@ def operators(plan):
 
 
 def assert_no_statement_scans(database):
-    database.rows("CALL db.clearQueryCaches()")
+    database.rows("CALL db.prepareForReplanning()")  # Plan afresh, on the statistics of this graph.
     checked = [statement for statement in statements() if isinstance(statement, str)]
     assert len(checked) > 30
     for statement in checked:
@@ -31,7 +31,9 @@ def assert_no_statement_scans(database):
 
 def test_no_statement_scans_a_small_graph(database):
     """A scan tempts the planner most while a label is rare, and the plan stays as the graph grows."""
-    database.writer(watches=[("r0", "r2")], core=["r0"]).write([*ring(4), event(1, "link_down", "r0", "r1")])
+    database.writer(watches=[("a", "b")]).write(
+        [event(0, "link_up", "a", "b"), event(1, "link_down", "a", "b")]
+    )
     assert_no_statement_scans(database)
 
 
@@ -41,5 +43,4 @@ def test_no_statement_scans_100_000_devices(lts):
         """UNWIND range(100000, 199999) AS i
         CALL (i) { CREATE (:Device {network: 'default', name: toString(i)}) } IN TRANSACTIONS OF 5000 ROWS"""
     )
-    lts.rows("CALL db.prepareForReplanning()")
     assert_no_statement_scans(lts)
