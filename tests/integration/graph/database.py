@@ -75,8 +75,10 @@ class Database:
         return value
 
     def empty(self):
-        self.rows("MATCH ()-[r]->() CALL (r) { DELETE r } IN TRANSACTIONS OF 500 ROWS")
-        self.rows("MATCH (n) CALL (n) { DELETE n } IN TRANSACTIONS OF 500 ROWS")
+        """In steps small enough for a server with little transaction memory."""
+        for pattern in ("()-[old]->()", "(old)"):
+            while self.value(f"MATCH {pattern} WITH old LIMIT 100 DELETE old RETURN count(*)"):
+                pass
 
     def contents(self):
         """Everything in the graph but the checkpoint, as a multiset that shows anything written twice."""
