@@ -35,10 +35,6 @@ class Survey(NamedTuple):
     ends: dict[Partition, int]  # the offset after the last committed record
 
 
-class OutOfRangeError(ServerUnavailableError):
-    """A position is not in the log. Connecting again compares the two, and names any gap."""
-
-
 class Reader:
     """One connection's worth of reading. After ServerUnavailableError, close it and open another.
 
@@ -48,6 +44,7 @@ class Reader:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._positions: dict[Partition, int] = {}
+        self._wanted: set[Partition] = set()
         # A client of its own, so that a question never queues behind a fetch that waits for records.
         self._admin = open_client(KafkaAdminClient, settings)
         try:
@@ -59,7 +56,8 @@ class Reader:
                 auto_offset_reset="none",
                 allow_auto_create_topics=False,
                 metrics_enabled=False,
-                retry_backoff_ms=20,
+                retry_backoff_ms=50,
+                fetch_max_wait_ms=1_000,
             )
         except ServerError:
             close_quietly(self._admin)
@@ -91,7 +89,8 @@ class Reader:
         with translating(self._settings):
             self._follow(positions, wanted)
             # The first poll after a pause only puts the paused records aside, and would then sleep.
-            polled = self._poll(0, most) or self._poll(seconds * 1000, most)
+            polled = self._poll(0, most) if self._wanted != set(wanted) else None
+            polled, self._wanted = polled or self._poll(seconds * 1000, most), set(wanted)
             chunks = []
             for partition in wanted:
                 key = TopicPartition(*partition)
@@ -122,7 +121,8 @@ class Reader:
         try:
             return self._consumer.poll(timeout_ms=milliseconds, max_records=most)
         except errors.OffsetOutOfRangeError as error:
-            raise OutOfRangeError(f"Kafka does not hold the next record ({describe(error)})") from None
+            # Connecting again compares the positions with the log, and names the gap.
+            raise ServerUnavailableError(f"Kafka does not hold the next record ({describe(error)})") from None
         except errors.LogTruncationError as error:
             raise ServerError(
                 f"Kafka lost records that were already read ({describe(error)}); start offconn again"

@@ -147,7 +147,7 @@ def _stopping_on_signals(stop: threading.Event, until_caught_up: bool) -> Iterat
         return 128 + received[0] if received and until_caught_up else 0
 
     def abandon() -> None:
-        log.warning("stopping without the commit in hand; the next run will repeat it")
+        log.warning("stopping without waiting any longer; the next run repeats any unfinished commit")
         os._exit(exit_code())
 
     deadline = threading.Timer(_GRACE_SECONDS, abandon)

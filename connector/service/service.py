@@ -28,8 +28,7 @@ from connector.windows import Clock
 log = logging.getLogger(__name__)
 
 _RECORDS_IN_A_READ = 10_000
-_BUSY_SURVEY_INTERVAL = 400 * MILLISECOND
-_IDLE_SURVEY_INTERVAL = 2 * SECOND
+_IDLE_SURVEY_INTERVAL = 3 * SECOND
 _REPORT_INTERVAL = SECOND
 _GATHERING_TIME = 500 * MILLISECOND
 _STUCK_AFTER = 30 * SECOND
@@ -75,6 +74,9 @@ class Service:
         self._membership: Membership | None = None
         self._scopes: dict[str, Scope] = {}
         self._has_share = False
+        # While windows are open, each closes up to this much later than it could.
+        wait = settings.window + settings.lateness
+        self._survey_interval = min(max(wait // 20, 200 * MILLISECOND), SECOND)
         self._reported: dict[Partition, int] = {}
         # Moments on the steady clock.
         self._next_survey = self._next_batch = self._next_report = self._next_claim = 0
@@ -138,7 +140,7 @@ class Service:
                 settings = self._settings
                 cursor.finish_at_end(answered + settings.max_clock_skew + settings.window + settings.lateness)
         is_waiting = not self._has_share or any(scope.waiting for scope in self._scopes.values())
-        self._next_survey = answered + (_BUSY_SURVEY_INTERVAL if is_waiting else _IDLE_SURVEY_INTERVAL)
+        self._next_survey = answered + (self._survey_interval if is_waiting else _IDLE_SURVEY_INTERVAL)
 
     def _take_share(self, reader: Reader, survey: Survey) -> bool:
         """Bring the scopes in line with the partitions to read. Returns whether any was newly adopted."""
@@ -196,7 +198,8 @@ class Service:
         for network in scope.networks:
             self._tally.released(network)
         for partition in scope.cursors:
-            self._metrics.lag.remove(_label(partition))
+            with suppress(KeyError):
+                self._metrics.lag.remove(_label(partition))
         log.info("leaving %s to another instance", name)
 
     def _load_network(self, scope: str, name: str) -> Network:
@@ -212,7 +215,7 @@ class Service:
         wanted = {partition: scope for scope in self._scopes.values() for partition in scope.wanted(began)}
         # A fetch for a partition that has nothing makes the broker hold up the next one.
         behind = {partition: scope for partition, scope in wanted.items() if scope.behind}
-        seconds = min(0.5, max(0, self._next_survey - began.steady) / SECOND)
+        seconds = min(1, max(0, self._next_survey - began.steady) / SECOND)
         if self._reader is None or not wanted:
             if not (self._has_read_all() and self._writer.has_room):
                 self._writer.wait(seconds)
@@ -223,7 +226,7 @@ class Service:
         clock = read_clock()
         for chunk in chunks:
             self._tally.read(*wanted[chunk.partition].take_in(chunk, self._feed, clock))
-            self._next_survey = min(self._next_survey, clock.steady + _BUSY_SURVEY_INTERVAL)
+            self._next_survey = min(self._next_survey, clock.steady + self._survey_interval)
         self._starved = self._starved + clock.steady - began.steady if behind and not chunks else 0
         if self._starved > _STUCK_AFTER:
             self._starved = 0

@@ -4,6 +4,7 @@ import logging
 import time
 from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import product
 
@@ -80,7 +81,8 @@ class Tally:
     def released(self, network: str) -> None:
         """Another instance reports this network from now on."""
         for kind, level in product(("edge", "vertex"), "0123"):
-            self._metrics.pairs.remove(network, kind, level)
+            with suppress(KeyError):
+                self._metrics.pairs.remove(network, kind, level)
 
     def committed(self, batch: Batch) -> None:
         totals, metrics = self.totals, self._metrics
