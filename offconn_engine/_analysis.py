@@ -19,7 +19,10 @@ Labels = NDArray[np.int32]
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Groups:
-    """Groups that may overlap, numbered from 0. `groups[v]` is `labels[offsets[v]:offsets[v + 1]]`, sorted."""
+    """Groups that may overlap, numbered from 0.
+
+    `groups[v]` is `labels[offsets[v]:offsets[v + 1]]`, sorted.
+    """
 
     offsets: NDArray[np.int64]
     labels: Labels

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from offconn_engine._input import QUERY, Kind, Rows, Script, check_question, flat, read_script, thread_count
+from offconn_engine._input import QUERY, Kind, Rows, Script, check_question, flat, read_script
 from offconn_engine._kernels.queries import QueryRecursion
 from offconn_engine._kernels.watches import WatchRecursion
-from offconn_engine._schedule import DEFAULT_THREADS_BUDGET, Schedule, method_for
+from offconn_engine._schedule import Schedule, localized
 
 
 def solve(
@@ -30,7 +30,7 @@ def solve(
     ([2, 2], [1, 2])
     """
     check_question(kind, k)
-    script = read_script(ops, initial)
+    script = localized(read_script(ops, initial))
     answers = np.empty(np.count_nonzero(script.ops[:, 0] == QUERY), np.uint8)
     _answer(script, kind, k, threads, answers, None)
     return answers
@@ -50,7 +50,7 @@ def solve_with_cuts(
     [[1, -1]]
     """
     check_question(kind, k)
-    return _answer_with_cuts(read_script(ops, initial), kind, k, threads)
+    return _answer_with_cuts(localized(read_script(ops, initial)), kind, k, threads)
 
 
 def watch(
@@ -72,7 +72,7 @@ def watch(
     [[0, 0, 1], [0, 1, 1], [1, 1, 0]]
     """
     check_question(kind, k)
-    return _follow(read_script(ops, initial, pairs), kind, k, threads)
+    return _follow(localized(read_script(ops, initial, pairs, queries_are_moments=True)), kind, k, threads)
 
 
 def watch_with_cuts(
@@ -85,7 +85,7 @@ def watch_with_cuts(
 ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     """Return the rows of `watch` and, as in `solve_with_cuts`, a cut that holds at each row's moment."""
     check_question(kind, k)
-    script = read_script(ops, initial, pairs)
+    script = localized(read_script(ops, initial, pairs, queries_are_moments=True))
     changes = _follow(script, kind, k, threads)
     weak = np.flatnonzero((changes[:, 2] > 0) & (changes[:, 2] < k))
 
@@ -106,13 +106,6 @@ def watch_with_cuts(
     return changes, cuts
 
 
-def _threads_for(script: Script, threads: int | None) -> int:
-    count = thread_count(threads)
-    if threads is None:
-        return min(count, max(2, DEFAULT_THREADS_BUDGET // (1 + script.vertex_count + len(script.initial))))
-    return count
-
-
 def _answer(
     script: Script,
     kind: Kind,
@@ -121,19 +114,15 @@ def _answer(
     answers: NDArray[np.uint8],
     cuts: NDArray[np.int64] | None,
 ) -> None:
-    method = method_for(kind, k)
-    schedule: Schedule[QueryRecursion] = Schedule(script, kind, k, with_queries=True)
+    schedule = Schedule(QueryRecursion, script, kind, k)
     if cuts is not None:
         schedule.timeline.record_cuts(flat(cuts))
-
-    def new_worker() -> QueryRecursion:
-        return QueryRecursion(method.new_reduction(), kind != "edge", method.fan_out, method.leaf_size)
 
     def solve_block(worker: QueryRecursion, first: int, count: int) -> None:
         block = slice(first, first + count)
         worker.solve(answers[block].data, None if cuts is None else flat(cuts[block]))
 
-    schedule.run(_threads_for(script, threads), new_worker, solve_block)
+    schedule.run(threads, solve_block)
 
 
 def _answer_with_cuts(
@@ -142,24 +131,26 @@ def _answer_with_cuts(
     answers = np.empty(np.count_nonzero(script.ops[:, 0] == QUERY), np.uint8)
     cuts = np.empty((len(answers), 2, 2), np.int64)
     _answer(script, kind, k, threads, answers, cuts)
-    return answers, script.callers_numbers(cuts if kind == "edge" else cuts[:, :, 0].copy())
+    if kind != "edge":
+        return answers, script.callers_numbers(cuts[:, :, 0].copy())
+    cuts = script.callers_numbers(cuts)
+    cuts[..., 0], cuts[..., 1] = (
+        np.minimum(cuts[..., 0], cuts[..., 1]),
+        np.maximum(cuts[..., 0], cuts[..., 1]),
+    )
+    return answers, cuts
 
 
 def _follow(script: Script, kind: Kind, k: int, threads: int | None) -> NDArray[np.int64]:
-    method = method_for(kind, k)
     blocks: dict[int, tuple[NDArray[np.int32], NDArray[np.int32]]] = {}
 
-    def new_worker() -> WatchRecursion:
-        return WatchRecursion(method.new_reduction(), flat(script.pairs), method.fan_out)
-
     def solve_block(worker: WatchRecursion, first: int, count: int) -> None:
-        rows, last_values = worker.solve(count)
+        rows, last_values = worker.solve(flat(script.pairs), count)
         rows = rows.take(np.argsort(rows[:, 0].astype(np.int64) << 32 | rows[:, 1]), axis=0)
         rows[:, 0] += first
         blocks[first] = rows, last_values
 
-    schedule: Schedule[WatchRecursion] = Schedule(script, kind, k, with_queries=False)
-    schedule.run(_threads_for(script, threads), new_worker, solve_block)
+    Schedule(WatchRecursion, script, kind, k).run(threads, solve_block)
 
     # Every block opens with a row for each pair, which is news only if the last block ended otherwise.
     count = len(script.pairs)

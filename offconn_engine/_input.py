@@ -26,7 +26,7 @@ LARGEST_VERTEX = np.iinfo(np.int64).max
 class Script:
     """Checked input, over the vertices 0 to `vertex_count` - 1.
 
-    If the caller's numbers were sparse, vertex v here is the caller's `numbers[v]`.
+    If they were renumbered, vertex v here is the caller's `numbers[v]`.
     """
 
     ops: NDArray[np.int32]
@@ -39,7 +39,7 @@ class Script:
         """Translate back. Padding of -1 stays."""
         if self.numbers is None:
             return vertices.astype(np.int64, copy=False)
-        return np.where(vertices < 0, -1, self.numbers[vertices])
+        return np.append(self.numbers, -1).take(vertices)
 
     def complaint_about(self, row: int) -> ValueError:
         """The error for a row that the timeline refused."""
@@ -49,14 +49,15 @@ class Script:
         return _bad_operation(row, self.ops[row, 0])
 
 
-def read_script(ops: Rows, initial: Rows | None, pairs: Rows | None = None) -> Script:
-    """Check the arguments of `solve` or, given pairs, of `watch`."""
+def read_script(
+    ops: Rows, initial: Rows | None, pairs: Rows = (), queries_are_moments: bool = False
+) -> Script:
     rows = integer_rows(ops, "ops", 3)
-    if pairs is not None:
+    if queries_are_moments:
         rows = rows.copy()
         rows[rows[:, 0] == QUERY, 1:] = 0
     edges = integer_rows(() if initial is None else initial, "initial", 2)
-    watched = integer_rows(() if pairs is None else pairs, "pairs", 2)
+    watched = integer_rows(pairs, "pairs", 2)
     mentions = rows.size + edges.size + watched.size
     if len(rows) + len(edges) + len(watched) > MOST_ROWS:
         raise ValueError(f"more than {MOST_ROWS:,} rows in one call: solve the sequence in parts")
@@ -153,7 +154,7 @@ def _integers(row: object, place: str, width: int) -> Iterator[int]:
         raise ValueError(f"{place}: expected {width} integers, not {len(items)}")
     for item in items:
         # Beyond 2**53 a float no longer says which integer was meant.
-        exact_float = isinstance(item, float | np.floating) and float(item).is_integer() and abs(item) < 2**53
+        exact_float = isinstance(item, float | np.floating) and abs(float(item)) < 2**53 and item % 1 == 0
         if isinstance(item, bool) or not (isinstance(item, numbers.Integral) or exact_float):
             raise TypeError(f"{place}: expected integers, not {item!r}")
         if abs(int(item)) > LARGEST_VERTEX:

@@ -10,13 +10,17 @@ from collections.abc import Callable
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from typing import Generic, NamedTuple, TypeVar
 
-from offconn_engine._input import Kind, Script, flat
+import numpy as np
+
+from offconn_engine._input import Kind, Script, flat, thread_count
 from offconn_engine._kernels.block_tree import BlockTree
 from offconn_engine._kernels.bridge_forest import BridgeForest
 from offconn_engine._kernels.cactus import Cactus
 from offconn_engine._kernels.palm_tree import PalmTree
+from offconn_engine._kernels.problem import static_problem
+from offconn_engine._kernels.queries import QueryRecursion
 from offconn_engine._kernels.recursion import Recursion
-from offconn_engine._kernels.reduction import Reduction
+from offconn_engine._kernels.reduction import Reduction, decompose_whole
 from offconn_engine._kernels.spqr_reduction import SpqrReduction
 from offconn_engine._kernels.timeline import Timeline
 
@@ -24,6 +28,8 @@ from offconn_engine._kernels.timeline import Timeline
 SHORTEST_BLOCK = 8192
 # Below this many vertices, edges and operations, a call is over before Ctrl-C could matter.
 QUICK_JOB = 50_000
+# Up to this many vertices and edges, a graph stays in the processor's cache in any order.
+CACHED_GRAPH = 50_000
 # Each thread holds a copy of the graph. By default, all together stay near this many vertices and edges.
 DEFAULT_THREADS_BUDGET = 5_000_000
 
@@ -33,7 +39,7 @@ class Method(NamedTuple):
 
     reduction: type[Reduction]
     fan_out: int
-    leaf_size: int
+    patience: int
     block_ratio: float
 
     def new_reduction(self) -> Reduction:
@@ -41,17 +47,36 @@ class Method(NamedTuple):
 
 
 METHODS = {
-    ("edge", 1): Method(Reduction, 4, 4, 1.0),
-    ("vertex", 1): Method(Reduction, 4, 4, 1.0),
-    ("edge", 2): Method(BridgeForest, 4, 4, 1.0),
-    ("vertex", 2): Method(BlockTree, 4, 4, 1.0),
-    ("edge", 3): Method(Cactus, 4, 4, 1.0),
-    ("vertex", 3): Method(SpqrReduction, 4, 4, 1.0),
+    ("edge", 1): Method(Reduction, 4, 20, 0.5),
+    ("vertex", 1): Method(Reduction, 4, 20, 0.5),
+    ("edge", 2): Method(BridgeForest, 4, 8, 1.0),
+    ("vertex", 2): Method(BlockTree, 4, 10, 1.0),
+    ("edge", 3): Method(Cactus, 4, 14, 1.0),
+    ("vertex", 3): Method(SpqrReduction, 4, 25, 0.5),
 }
 
 
 def method_for(kind: Kind, k: int) -> Method:
     return METHODS["edge" if kind == "edge" else "vertex", k]
+
+
+def localized(script: Script) -> Script:
+    """Renumber a large graph in depth-first order, if it will be searched often enough to repay that.
+
+    Searches then walk through memory mostly in order, at a third of the cost.
+    """
+    size = script.vertex_count + len(script.initial)
+    if size < CACHED_GRAPH or len(script.ops) < size:
+        return script
+    tree = PalmTree()
+    decompose_whole(static_problem(script.vertex_count, script.initial), [Reduction(tree)])
+    position, vertex = (np.asarray(array)[: tree.count] for array in (tree.position, tree.vertex))
+    # Whole rows are faster to look up than two columns. The codes are put back afterwards.
+    ops = position.take(script.ops, mode="clip")
+    ops[:, 0] = script.ops[:, 0]
+    initial = position.take(script.initial)
+    initial = initial.take(np.argsort(-np.maximum(initial[:, 0], initial[:, 1]), kind="stable"), axis=0)
+    return Script(ops, initial, position.take(script.pairs), tree.count, script.callers_numbers(vertex))
 
 
 Worker = TypeVar("Worker", bound=Recursion)
@@ -60,27 +85,31 @@ Worker = TypeVar("Worker", bound=Recursion)
 class Schedule(Generic[Worker]):
     """Threads take turns to read a block from the one timeline, and solve their blocks side by side."""
 
-    def __init__(self, script: Script, kind: Kind, k: int, with_queries: bool) -> None:
+    def __init__(self, recursion: type[Worker], script: Script, kind: Kind, k: int) -> None:
         self.timeline = Timeline(script.vertex_count, k, kind == "separator")
         self._script = script
-        self._block_ratio = method_for(kind, k).block_ratio
-        self._with_queries = with_queries
+        self._method = method = method_for(kind, k)
+        self._new_worker: Callable[[], Worker] = lambda: recursion(
+            method.new_reduction(), kind != "edge", method.fan_out, method.patience
+        )
+        self._with_queries = issubclass(recursion, QueryRecursion)
         self._reading = threading.Lock()
         self._next_row = 0
         self._next_moment = 0
 
-    def run(
-        self, threads: int, new_worker: Callable[[], Worker], solve: Callable[[Worker, int, int], None]
-    ) -> None:
+    def run(self, threads: int | None, solve: Callable[[Worker, int, int], None]) -> None:
         """Call `solve(worker, first moment, moments)` with each block that has a moment in `worker.root`."""
         script = self._script
+        count = thread_count(threads)
         self.timeline.load(flat(script.initial))
-        threads = min(threads, -(-len(script.ops) // self._block_length()))
-        if threads <= 1 and len(script.ops) + len(script.pairs) + self.timeline.size() < QUICK_JOB:
-            self._work(new_worker(), solve)
+        if threads is None:
+            count = min(count, max(2, DEFAULT_THREADS_BUDGET // (1 + self.timeline.size())))
+        count = min(count, 1 + (len(script.ops) - 1) // self._block_length())
+        if count <= 1 and len(script.ops) + len(script.pairs) + self.timeline.size() < QUICK_JOB:
+            self._work(self._new_worker(), solve)
             return
         # The main thread only waits, so that it sees Ctrl-C at once.
-        workers = [new_worker() for _ in range(max(threads, 1))]
+        workers = [self._new_worker() for _ in range(max(count, 1))]
         with ThreadPoolExecutor(len(workers), "offconn-engine") as pool:
             try:
                 futures = [pool.submit(self._work, worker, solve) for worker in workers]
@@ -91,7 +120,9 @@ class Schedule(Generic[Worker]):
                     worker.cancelled = True
 
     def _block_length(self) -> int:
-        return max(SHORTEST_BLOCK, int(self._block_ratio * self.timeline.size()), len(self._script.pairs))
+        return max(
+            SHORTEST_BLOCK, int(self._method.block_ratio * self.timeline.size()), len(self._script.pairs)
+        )
 
     def _work(self, worker: Worker, solve: Callable[[Worker, int, int], None]) -> None:
         ops = self._script.ops

@@ -1,7 +1,6 @@
 """Pruning a rooted forest of blocks, which the cactus and both vertex reductions share."""
 
 from offconn_engine._kernels.arrays import ints
-from offconn_engine._kernels.problem import Problem
 
 
 class BlockForest:
@@ -18,13 +17,13 @@ class BlockForest:
         self.head = ints(room)
         self.load = ints(room)
         self.members = ints(room)  # how many of a block's members have an active node at or below them
-        self.ring_end = ints(room)
+        self.joined = ints(room)  # the owner's note on each block, which `prune` sets to -1
         self.anchor = ints(room)  # for such a member: the nearest kept node at or above it, or -1
 
     def prune(self, count: int) -> None:
         for node in range(count):
             self.members[node] = 0
-            self.ring_end[node] = -1
+            self.joined[node] = -1
         for node in range(count - 1, 0, -1):
             block = self.block[node]
             if block >= 0:
@@ -40,19 +39,3 @@ class BlockForest:
                 kept = (load >= 2) | ((load > 0) & (self.members[block] >= 2))
                 above = self.anchor[self.head[block]]
                 self.anchor[node] = node if kept else above
-
-    def join_ring(
-        self, target: Problem, block: int, head: int, member: int, origin: int, closing: int
-    ) -> int:
-        """Add a kept member to the cycle through `head` that replaces its block.
-
-        Both are vertices of `target`. The edge into the member stands for `origin`; after the
-        block's last member comes an edge back to the head, which stands for `closing`.
-        """
-        previous = self.ring_end[block]
-        target.add_edge(previous if previous >= 0 else head, member, origin)
-        self.ring_end[block] = member
-        self.members[block] -= 1
-        if self.members[block] == 0:
-            target.add_edge(member, head, closing)
-        return 0

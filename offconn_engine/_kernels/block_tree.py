@@ -7,10 +7,12 @@ from offconn_engine._kernels.reduction import Reduction
 
 
 class BlockTree(Reduction):
-    """Replaces each block by a cycle through its kept vertices, and each chain of blocks by an edge.
+    """Replaces each chain of blocks by an edge, and each other block by a graph on its kept vertices.
 
-    For a active vertices, fewer than 4a vertices and 5a edges remain. A block with two kept
-    vertices becomes a doubled edge unless it is a bridge, since cuts may hold edges too.
+    The first two are hubs, joined to each other and to all the rest. The paper's cycle would do
+    too, but paths through hubs are found at once. A block with two kept vertices becomes a
+    doubled edge unless it is a bridge, since cuts may hold edges too. For a active vertices,
+    fewer than 4a vertices and 6a edges remain.
 
     The forest's nodes are the tree's positions, and a block is named by its first member.
     """
@@ -48,7 +50,7 @@ class BlockTree(Reduction):
         for v in range(self.tree.count):
             if self.forest.anchor[v] != v:
                 continue
-            self.image[v] = target.add_vertex(self.name_of(source, v))
+            self.image[v] = target.add_vertex(source.name[self.tree.vertex[v]])
             block = self.forest.block[v]
             if block < 0:
                 continue
@@ -58,7 +60,7 @@ class BlockTree(Reduction):
                 continue
             if above != head:
                 # A chain carries one path, and the cut vertex `head` lies inside it.
-                target.add_edge(self.image[above], self.image[v], ~self.name_of(source, head))
+                target.add_edge(self.image[above], self.image[v], ~source.name[self.tree.vertex[head]])
             elif self.tree.low[v] == v:
                 target.add_edge(self.image[head], self.image[v], source.origin[self.tree.entry[v]])
             else:
@@ -67,7 +69,15 @@ class BlockTree(Reduction):
 
     def keep_in_block(self, target: Problem, v: int, block: int) -> int:
         """Tie v to the other kept vertices of its block, by edges that no smallest cut can hold."""
-        return self.forest.join_ring(target, block, self.image[self.forest.head[block]], self.image[v], 0, 0)
+        head = self.image[self.forest.head[block]]
+        target.add_edge(head, self.image[v], 0)
+        if self.forest.joined[block] >= 0:
+            target.add_edge(self.forest.joined[block], self.image[v], 0)
+        elif self.forest.members[block] == 1:
+            target.add_edge(head, self.image[v], 0)
+        else:
+            self.forest.joined[block] = self.image[v]
+        return 0
 
     def allocate(self, vertices: int, edges: int) -> None:
         Reduction.allocate(self, vertices, edges)

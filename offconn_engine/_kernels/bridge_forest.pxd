@@ -12,5 +12,6 @@ cdef class BridgeForest(Reduction):
     @cython.locals(starts_group=bint)
     cdef void decompose(self) noexcept nogil
     cdef int paths(self, int u, int v) noexcept nogil
+    @cython.locals(stays=bint, vertices=int, edges=Py_ssize_t)
     cdef int reduce(self, Problem source, Problem target) except -1 nogil
     cpdef allocate(self, int vertices, int edges)

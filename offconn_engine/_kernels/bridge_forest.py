@@ -42,16 +42,24 @@ class BridgeForest(Reduction):
             if parent >= 0:
                 self.load[self.group[parent]] += self.load[group] > 0
 
+        target.reserve_edges(target.edge_count + self.group_count)
+        vertices = 0
+        edges = target.edge_count
         for group in range(self.group_count):
             top = self.group_top[group]
             parent = self.tree.parent[top]
             above = self.anchor[self.group[parent]] if parent >= 0 else -1
-            if self.load[group] < 2:
-                self.anchor[group] = above
-                continue
-            self.anchor[group] = target.add_vertex(self.name_of(source, top))
-            if above >= 0:
-                target.add_edge(above, self.anchor[group], source.origin[self.tree.entry[top]])
+            stays = self.load[group] >= 2
+            self.anchor[group] = vertices if stays else above
+            target.ends[2 * edges] = above
+            target.ends[2 * edges + 1] = vertices
+            target.origin[edges] = self.tree.entry[top]
+            vertices += stays
+            edges += stays & (above >= 0)
+        for edge in range(target.edge_count, edges):
+            target.origin[edge] = source.origin[target.origin[edge]]
+        target.vertex_count = vertices
+        target.edge_count = edges
         for v in range(self.tree.count):
             self.image[v] = self.anchor[self.group[v]]
         return 0

@@ -107,15 +107,21 @@ class Cactus(BridgeForest):
                 self.bridge_above[node] = bridge
                 continue
             self.bridge_above[node] = -1
-            self.node_image[node] = image = target.add_vertex(self.name_of(source, top))
+            self.node_image[node] = image = target.add_vertex(0)
             if above < 0:
                 continue
             if bridge >= 0:
                 target.add_edge(self.node_image[above], image, source.origin[bridge])
             else:
-                entry = source.origin[self.tree.entry[top]]
-                closing = source.origin[self.closing[block]]
-                self.forest.join_ring(target, block, self.node_image[above], image, entry, closing)
+                # The cycle runs from its head through its kept members, in order, and back.
+                previous = (
+                    self.forest.joined[block] if self.forest.joined[block] >= 0 else self.node_image[above]
+                )
+                target.add_edge(previous, image, source.origin[self.tree.entry[top]])
+                self.forest.joined[block] = image
+                self.forest.members[block] -= 1
+                if self.forest.members[block] == 0:
+                    target.add_edge(image, self.node_image[above], source.origin[self.closing[block]])
         for v in range(self.tree.count):
             self.image[v] = self.node_image[self.node[v]]
         return 0

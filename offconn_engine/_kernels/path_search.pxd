@@ -2,21 +2,44 @@ cimport cython
 
 from offconn_engine._kernels.problem cimport Problem
 
-cdef int UNSEEN, BACKWARDS
+cdef int FOREVER
 
 
-@cython.final
 cdef class PathSearch:
-    cdef bint by_vertex
-    cdef int vertex_room, edge_room
-    cdef int[::1] first_arc, next_arc, spare, via, came_from, inflow, queue, cut
+    cdef long long credit
+    cdef Py_ssize_t vertex_room, edge_room, trail_length
+    cdef int stamp, moment, start, goal, enclosed, paths_last_until
+    cdef int[::1] first, arc, neighbour, life, flow, trail, seen, via, via_arc, queue, done, queued, cut
 
     cdef int load(self, Problem problem) except -1 nogil
-    @cython.locals(alive=bint)
     cdef int count_paths(self, Problem problem, int moment, int start, int goal, int limit) noexcept nogil
-    @cython.locals(new=bint)
-    cdef bint _add_edge_path(self, Problem problem, int start, int goal) noexcept nogil
-    cdef bint _add_vertex_path(self, Problem problem, int start, int goal) noexcept nogil
-    cdef inline int _pass_entrance(self, Problem problem, int v, int seen) noexcept nogil
-    cdef void find_cut(self, Problem problem, int moment) noexcept nogil
-    cdef int _allocate(self, int vertices, int edges) except -1 with gil
+    @cython.locals(side=int)
+    cdef inline bint _add_path(self, Problem problem) noexcept nogil
+    cdef inline int degree(self, int v) noexcept nogil
+    cdef inline bint is_alive(self, int arc) noexcept nogil
+    cdef inline void rely_on(self, int arc) noexcept nogil
+    cdef inline void set_flow(self, int slot, int value) noexcept nogil
+    cdef int begin(self, Problem problem, int limit) noexcept nogil
+    cdef inline void plant(self, int side, int root) noexcept nogil
+    cdef void mark_root(self, int side, int root) noexcept nogil
+    cdef bint expand(self, Problem problem, int side, int here) noexcept nogil
+    cdef inline void _send(self, Problem problem, int arc, int side) noexcept nogil
+    cdef void find_cut(self, Problem problem) noexcept nogil
+    cdef int cut_lasts_until(self) noexcept nogil
+    cdef bint has_reached(self, int v) noexcept nogil
+    cdef int _make_room(self, int vertices, int edges) except -1 with gil
+
+
+cdef class VertexPathSearch(PathSearch):
+    cdef int direct
+
+    cdef int begin(self, Problem problem, int limit) noexcept nogil
+    cdef void mark_root(self, int side, int root) noexcept nogil
+    @cython.locals(is_open=bint)
+    cdef bint expand(self, Problem problem, int side, int here) noexcept nogil
+    cdef inline bint _reach(self, int side, int far, int near) noexcept nogil
+    cdef inline void _join(self, int side, int mine, int theirs) noexcept nogil
+    cdef inline void _retrace(self, int side, int node) noexcept nogil
+    cdef inline void _step(self, int side, int earlier, int later) noexcept nogil
+    cdef bint has_reached(self, int v) noexcept nogil
+    cdef void find_cut(self, Problem problem) noexcept nogil

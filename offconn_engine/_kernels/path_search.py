@@ -1,159 +1,293 @@
-"""Disjoint paths and smallest cuts by augmenting paths, for the small graphs where recursion ends."""
+"""Disjoint paths by augmenting paths, each found by a search from both ends.
 
-from offconn_engine._kernels.arrays import ints, room_for
+A reduced graph is often a few hubs with small pieces hanging from them. The two searches then
+meet at a hub without looking past it, and a query costs about the size of its two pieces.
+"""
+
+from offconn_engine._kernels.arrays import filled, ints, room_for
 from offconn_engine._kernels.problem import Problem
 
-UNSEEN = -1
-BACKWARDS = -2
+FOREVER = 0x7FFFFFFF
 
 
 class PathSearch:
-    """Counts paths that share no edge or, if `by_vertex`, no edge and no inner vertex.
+    """Counts the paths that share no edge. Side 0 searches from the start, side 1 from the goal.
 
-    Arc a runs along edge a // 2, from `ends[a]` to `ends[a ^ 1]`, and can take `spare[a]` more
-    paths. When vertices count, each is an entrance and an exit with room for one path between
-    them; `inflow[v]` is the arc by which that path enters, and the search moves from exit to exit.
+    Arc a runs along edge a // 2, from `ends[a]` to `ends[a ^ 1]`. The arcs that leave v are
+    `arc[place]`, to `neighbour[place]`, for the places from `first[v]` up to `first[v + 1]`.
+
+    Nothing is cleared between searches: `seen` holds `stamp + side`, and `trail` lists the flow
+    to take back. Each arc looked at costs one `credit`, and a search stops when that runs out.
     """
 
-    def __init__(self, by_vertex: bool) -> None:
-        self.by_vertex = by_vertex
+    def __init__(self) -> None:
         self.vertex_room = self.edge_room = -1
+        self.credit = 0
+        self.cut = ints(2)
 
     def load(self, problem: Problem) -> int:
         if problem.vertex_count > self.vertex_room or problem.edge_count > self.edge_room:
-            self._allocate(problem.vertex_count, problem.edge_count)
-        for v in range(problem.vertex_count):
-            self.first_arc[v] = -1
+            self._make_room(problem.vertex_count, problem.edge_count)
+        for v in range(problem.vertex_count + 1):
+            self.first[v] = 0
         for arc in range(2 * problem.edge_count):
-            self.next_arc[arc] = self.first_arc[problem.ends[arc]]
-            self.first_arc[problem.ends[arc]] = arc
+            self.first[problem.ends[arc]] += 1
+        total = 0
+        for v in range(problem.vertex_count + 1):
+            total += self.first[v]
+            self.first[v] = total
+        for arc in range(2 * problem.edge_count):
+            tail = problem.ends[arc]
+            self.first[tail] = place = self.first[tail] - 1
+            self.arc[place] = arc
+            self.neighbour[place] = problem.ends[arc ^ 1]
+        for edge in range(problem.transient_count):
+            self.life[2 * edge] = problem.born[edge]
+            self.life[2 * edge + 1] = problem.dies[edge]
+        for edge in range(problem.transient_count, problem.edge_count):
+            self.life[2 * edge] = 0
+            self.life[2 * edge + 1] = FOREVER
+        for node in range(2 * problem.vertex_count):
+            self.seen[node] = 0
+        self.stamp = 0
         return 0
 
     def count_paths(self, problem: Problem, moment: int, start: int, goal: int, limit: int) -> int:
-        if start == goal:
-            return limit
-        for edge in range(problem.transient_count):
-            alive = (problem.born[edge] <= moment) & (moment < problem.dies[edge])
-            self.spare[2 * edge] = self.spare[2 * edge + 1] = alive
-        for arc in range(2 * problem.transient_count, 2 * problem.edge_count):
-            self.spare[arc] = 1
-        for v in range(problem.vertex_count):
-            self.inflow[v] = -1
-        for found in range(limit):
-            for v in range(problem.vertex_count):
-                self.via[v] = UNSEEN
-            self.via[start] = 0
-            self.queue[0] = start
-            if self.by_vertex:
-                if not self._add_vertex_path(problem, start, goal):
-                    return found
-            elif not self._add_edge_path(problem, start, goal):
-                return found
-        return limit
+        """Count up to `limit` paths, none of whose edges dies before `paths_last_until`.
 
-    def _add_edge_path(self, problem: Problem, start: int, goal: int) -> bool:
-        """`via[v]` is the arc by which the search came to v."""
-        done = 0
-        seen = 1
-        while done < seen and self.via[goal] == UNSEEN:
-            arc = self.first_arc[self.queue[done]]
-            done += 1
-            while arc >= 0:
-                v = problem.ends[arc ^ 1]
-                via = self.via[v]
-                new = (via == UNSEEN) & (self.spare[arc] > 0)
-                self.via[v] = arc if new else via
-                self.queue[seen] = v
-                seen += new
-                arc = self.next_arc[arc]
-        if self.via[goal] == UNSEEN:
-            return False
-        v = goal
-        while v != start:
-            arc = self.via[v]
-            self.spare[arc] -= 1
-            self.spare[arc ^ 1] += 1
-            v = problem.ends[arc]
-        return True
-
-    def _add_vertex_path(self, problem: Problem, start: int, goal: int) -> bool:
-        """`via[v]` is the arc by which the search came to the entrance of v, or BACKWARDS from its exit.
-
-        A free vertex's entrance leads to its exit. A used one's leads only backwards, to the exit
-        that feeds it; `came_from` remembers which entrance led to each exit.
+        The result means nothing if `credit` is negative afterwards.
         """
-        for v in range(problem.vertex_count):
-            self.came_from[v] = UNSEEN
-        self.came_from[start] = start
-        done = 0
-        seen = 1
-        while done < seen and self.via[goal] == UNSEEN:
-            here = self.queue[done]
-            done += 1
-            if self.inflow[here] >= 0 and self.via[here] == UNSEEN:
-                self.via[here] = BACKWARDS
-                seen = self._pass_entrance(problem, here, seen)
-            arc = self.first_arc[here]
-            while arc >= 0:
-                v = problem.ends[arc ^ 1]
-                if (self.via[v] == UNSEEN) & (self.spare[arc] > 0):
-                    self.via[v] = arc
-                    seen = self._pass_entrance(problem, v, seen)
-                arc = self.next_arc[arc]
-        if self.via[goal] == UNSEEN:
-            return False
+        self.moment = moment
+        self.start = start
+        self.goal = goal
+        self.trail_length = 0
+        self.paths_last_until = FOREVER
+        found = limit if start == goal else self.begin(problem, limit)
+        while found < limit and self._add_path(problem):
+            found += 1
+        for index in range(self.trail_length):
+            self.flow[self.trail[index]] = -1
+        return found
 
-        self.spare[self.via[goal]] = 0
-        here = problem.ends[self.via[goal]]
-        while here != start:
-            v = self.came_from[here]
-            if self.inflow[v] >= 0:
-                self.spare[self.inflow[v]] = 1
-            arc = self.via[v]
-            if arc == BACKWARDS:
-                self.inflow[v] = -1
-                here = v
+    def _add_path(self, problem: Problem) -> bool:
+        """Let the side that has done less go on, counting what its next vertex will cost."""
+        self.stamp += 2
+        self.plant(0, self.start)
+        self.plant(1, self.goal)
+        ahead = 0
+        while True:
+            for side in range(2):
+                if self.done[side] == self.queued[side]:
+                    self.enclosed = side
+                    return False
+            forward = self.degree(self.queue[self.done[0]])
+            backward = self.degree(self.queue[self.done[1]])
+            side = ahead + forward > backward
+            ahead += -backward if side else forward
+            self.credit -= 2 + (backward if side else forward)
+            if self.credit < 0:
+                return False
+            self.done[side] += 1
+            if self.expand(problem, side, self.queue[self.done[side] - 1]):
+                return True
+
+    def degree(self, v: int) -> int:
+        return self.first[v + 1] - self.first[v]
+
+    def is_alive(self, arc: int) -> bool:
+        return (self.life[arc & ~1] <= self.moment) & (self.moment < self.life[arc | 1])
+
+    def rely_on(self, arc: int) -> None:
+        self.paths_last_until = min(self.paths_last_until, self.life[arc | 1])
+
+    def set_flow(self, slot: int, value: int) -> None:
+        self.flow[slot] = value
+        self.trail[self.trail_length] = slot
+        self.trail_length += 1
+
+    def begin(self, problem: Problem, limit: int) -> int:
+        """Return the number of paths that need no search."""
+        return 0
+
+    def plant(self, side: int, root: int) -> None:
+        self.done[side] = side * self.vertex_room
+        self.queued[side] = self.done[side] + 1
+        self.queue[self.done[side]] = root
+        self.mark_root(side, root)
+
+    def mark_root(self, side: int, root: int) -> None:
+        self.seen[root] = self.stamp + side
+        self.via[root] = -1
+
+    def expand(self, problem: Problem, side: int, here: int) -> bool:
+        """Look at a vertex's arcs. On meeting the other side, add the path and return True."""
+        mine = self.stamp + side
+        queued = self.queued[side]
+        for place in range(self.first[here], self.first[here + 1]):
+            arc = self.arc[place]
+            v = self.neighbour[place]
+            # Side 1 walks against the flow that it would add.
+            if self.is_alive(arc) & (self.flow[arc ^ side] < 0) & (self.seen[v] != mine):
+                if self.seen[v] == mine ^ 1:
+                    self._send(problem, arc, side)
+                    self._send(problem, self.via[v], 1 - side)
+                    return True
+                self.seen[v] = mine
+                self.via[v] = arc
+                self.queue[queued] = v
+                queued += 1
+        self.queued[side] = queued
+        return False
+
+    def _send(self, problem: Problem, arc: int, side: int) -> None:
+        """Add flow from a side's root to the end of this arc. `flow[a]` is -1 unless a path uses a."""
+        while arc >= 0:
+            self.rely_on(arc)
+            if self.flow[arc ^ side ^ 1] >= 0:
+                self.flow[arc ^ side ^ 1] = -1
             else:
-                self.inflow[v] = arc
-                self.spare[arc] = 0
-                here = problem.ends[arc]
-        return True
+                self.set_flow(arc ^ side, 0)
+            arc = self.via[problem.ends[arc]]
 
-    def _pass_entrance(self, problem: Problem, v: int, seen: int) -> int:
-        """Each exit is fed by one entrance alone, so only the start's can be met twice."""
-        onward = v if self.inflow[v] < 0 else problem.ends[self.inflow[v]]
-        if self.came_from[onward] != UNSEEN:
-            return seen
-        self.came_from[onward] = v
-        self.queue[seen] = onward
-        return seen + 1
-
-    def find_cut(self, problem: Problem, moment: int) -> None:
+    def find_cut(self, problem: Problem) -> None:
         """After a count that fell short of its limit, put a smallest cut in `cut`, written as origins are."""
         size = 0
-        for arc in range(2 * problem.edge_count):
-            tail = problem.ends[arc]
-            left = self.came_from[tail] if self.by_vertex else self.via[tail]
-            if (left != UNSEEN) & (self.via[problem.ends[arc ^ 1]] == UNSEEN):
-                edge = arc >> 1
-                if edge >= problem.transient_count or problem.born[edge] <= moment < problem.dies[edge]:
-                    self.cut[size] = problem.origin[edge]
-                    size += 1
-        if self.by_vertex:
-            for v in range(problem.vertex_count):
-                if (self.via[v] != UNSEEN) & (self.came_from[v] == UNSEEN):
-                    self.cut[size] = ~problem.name[v]
+        for index in range(self.enclosed * self.vertex_room, self.queued[self.enclosed]):
+            here = self.queue[index]
+            for place in range(self.first[here], self.first[here + 1]):
+                if self.is_alive(self.arc[place]) and not self.has_reached(self.neighbour[place]):
+                    self.cut[size] = problem.origin[self.arc[place] >> 1]
                     size += 1
 
-    def _allocate(self, vertices: int, edges: int) -> int:
-        self.vertex_room = max(self.vertex_room, room_for(vertices))
-        self.edge_room = max(self.edge_room, room_for(edges))
-        self.first_arc = ints(self.vertex_room)
-        self.via = ints(self.vertex_room)
-        self.came_from = ints(self.vertex_room)
-        self.inflow = ints(self.vertex_room)
-        self.queue = ints(self.vertex_room + 1)
-        self.next_arc = ints(2 * self.edge_room)
-        self.spare = ints(2 * self.edge_room)
-        self.cut = ints(2)
+    def cut_lasts_until(self) -> int:
+        """After a count that fell short of its limit, the next moment at which an edge crosses its cut."""
+        until = FOREVER
+        for index in range(self.enclosed * self.vertex_room, self.queued[self.enclosed]):
+            here = self.queue[index]
+            for place in range(self.first[here], self.first[here + 1]):
+                born = self.life[self.arc[place] & ~1]
+                if self.moment < born < until and not self.has_reached(self.neighbour[place]):
+                    until = born
+        return until
+
+    def has_reached(self, v: int) -> bool:
+        """Whether the side that ran out of vertices came to v."""
+        return self.seen[v] == self.stamp + self.enclosed
+
+    def _make_room(self, vertices: int, edges: int) -> int:
+        self.vertex_room = vertices = max(self.vertex_room, room_for(vertices))
+        self.edge_room = edges = max(self.edge_room, room_for(edges))
+        self.first = ints(vertices + 1)
+        self.arc = ints(2 * edges)
+        self.neighbour = ints(2 * edges)
+        self.life = ints(2 * edges)
+        self.flow = filled(2 * max(vertices, edges), -1)
+        self.trail = ints(6 * vertices)  # each of three paths sets at most two slots a vertex
+        self.seen = ints(2 * vertices)
+        self.via = ints(2 * vertices)
+        self.via_arc = ints(2 * vertices)
+        self.queue = ints(2 * vertices)  # one half for each side
+        self.done = ints(2)
+        self.queued = ints(2)
         return 0
+
+
+class VertexPathSearch(PathSearch):
+    """Counts the paths that share no edge and no inner vertex.
+
+    Vertex v is two nodes with room for one path between them. A side comes to its near node,
+    2v + side, and goes on from the far one. `flow[2v + side]` is the neighbour of v on its path
+    towards that side's root, or -1. The near node of a vertex in use leads only back along it.
+    `via` holds nodes, and `via_arc` the arc by which a near node was reached.
+    """
+
+    def begin(self, problem: Problem, limit: int) -> int:
+        """Edges that join the pair directly are paths of their own, and are in every cut."""
+        lesser = self.start if self.degree(self.start) < self.degree(self.goal) else self.goal
+        self.credit -= self.degree(lesser)
+        self.direct = 0
+        for place in range(self.first[lesser], self.first[lesser + 1]):
+            if self.neighbour[place] == self.start + self.goal - lesser and self.is_alive(self.arc[place]):
+                self.rely_on(self.arc[place])
+                if self.direct == limit - 1:
+                    return limit
+                self.cut[self.direct] = problem.origin[self.arc[place] >> 1]
+                self.direct += 1
+        return self.direct
+
+    def mark_root(self, side: int, root: int) -> None:
+        self.seen[2 * root] = self.seen[2 * root + 1] = self.stamp + side
+        self.via[2 * root + 1 - side] = -1
+
+    def expand(self, problem: Problem, side: int, here: int) -> bool:
+        mine = self.stamp + side
+        far = 2 * here + 1 - side
+        if self.flow[far] >= 0 and self.seen[far ^ 1] != mine and self._reach(side, far, far ^ 1):
+            return True
+        other_root = self.start if side else self.goal
+        barred = other_root if self.via[far] < 0 else -1
+        for place in range(self.first[here], self.first[here + 1]):
+            v = self.neighbour[place]
+            is_open = self.is_alive(self.arc[place]) & (self.seen[2 * v + side] != mine) & (v != barred)
+            if is_open:
+                self.via_arc[2 * v + side] = self.arc[place]
+                if self._reach(side, far, 2 * v + side):
+                    return True
+        return False
+
+    def _reach(self, side: int, far: int, near: int) -> bool:
+        """Step to a near node, and on to the one far node that it leads to."""
+        mine = self.stamp + side
+        if self.seen[near] == mine ^ 1:
+            self._join(side, far, near)
+            return True
+        self.seen[near] = mine
+        self.via[near] = far
+        onward = self.flow[near] if self.flow[near] >= 0 else near >> 1
+        far = 2 * onward + 1 - side
+        if self.seen[far] == mine ^ 1:
+            self._join(side, near, far)
+            return True
+        if self.seen[far] != mine:
+            self.seen[far] = mine
+            self.via[far] = near
+            self.queue[self.queued[side]] = onward
+            self.queued[side] += 1
+        return False
+
+    def _join(self, side: int, mine: int, theirs: int) -> None:
+        self._step(side, mine, theirs)
+        self._retrace(side, mine)
+        self._retrace(1 - side, theirs)
+
+    def _retrace(self, side: int, node: int) -> None:
+        while self.via[node] >= 0:
+            self._step(side, self.via[node], node)
+            node = self.via[node]
+
+    def _step(self, side: int, earlier: int, later: int) -> None:
+        """Only steps to a near node change the flow: they overwrite whatever the others undo."""
+        if later & 1 != side:
+            return
+        if earlier >> 1 == later >> 1:
+            self.flow[earlier] = self.flow[later] = -1
+        else:
+            self.set_flow(later, earlier >> 1)
+            self.set_flow(earlier, later >> 1)
+            self.rely_on(self.via_arc[later])
+
+    def has_reached(self, v: int) -> bool:
+        return self.seen[2 * v + self.enclosed] == self.stamp + self.enclosed
+
+    def find_cut(self, problem: Problem) -> None:
+        size = self.direct
+        side = self.enclosed
+        mine = self.stamp + side
+        for index in range(side * self.vertex_room, self.queued[side]):
+            here = self.queue[index]
+            for place in range(self.first[here], self.first[here + 1]):
+                near = 2 * self.neighbour[place] + side
+                if self.seen[near] == mine and self.seen[near ^ 1] != mine:
+                    self.seen[near ^ 1] = mine  # so that it is listed once
+                    self.cut[size] = ~problem.name[near >> 1]
+                    size += 1

@@ -11,7 +11,8 @@ cdef class Problem:
     cdef int reset(self, int vertices, int transients, int questions) except -1 nogil
     cdef int add_vertex(self, int name) noexcept nogil
     cdef int add_edge(self, int u, int v, int origin) except -1 nogil
-    cdef int reserve_edges(self, int count) except -1 with gil
+    cdef int reserve_edges(self, int count) except -1 nogil
+    cdef int _extend_edges(self, int count) except -1 with gil
     cdef int reserve_questions(self, int count) except -1 with gil
     cdef int make_child(self) except -1 with gil
     cdef int _allocate(self, int vertices, int transients, int questions) except -1 with gil

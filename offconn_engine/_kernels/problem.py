@@ -12,9 +12,9 @@ class Problem:
     Edge e joins `ends[2e]` and `ends[2e + 1]`. The first `transient_count` edges exist from the
     moment `born[e]` up to, not including, `dies[e]`; the others are permanent.
 
-    What can be cut here stands for something that can be cut in the user's graph. Vertex v stands
-    for the vertex `name[v]`. Edge e stands for the edge `origin[e]` of the outermost problem or,
-    where that is negative, for the vertex `~origin[e]`.
+    What can be cut here stands for something that can be cut in the user's graph. Edge e stands
+    for the edge `origin[e]` of the outermost problem or, where that is negative, for the vertex
+    `~origin[e]`. Where vertices can be cut, v stands for the vertex `name[v]`.
 
     Question q asks about `asked[2q]` and `asked[2q + 1]`, whose connectivity is known to lie
     between `floor[q]` and `ceiling[q]`. `label[q]` is its moment if it is a query, and its pair's
@@ -41,8 +41,7 @@ class Problem:
 
     def add_edge(self, u: int, v: int, origin: int) -> int:
         edge = self.edge_count
-        if edge >= self.edge_room:
-            self.reserve_edges(edge + 1)
+        self.reserve_edges(edge + 1)
         self.ends[2 * edge] = u
         self.ends[2 * edge + 1] = v
         self.origin[edge] = origin
@@ -50,11 +49,13 @@ class Problem:
         return 0
 
     def reserve_edges(self, count: int) -> int:
-        if count > self.edge_room:
-            room = room_for(count)
-            self.ends = extended(self.ends, 2 * room)
-            self.origin = extended(self.origin, room)
-            self.edge_room = room
+        return self._extend_edges(count) if count > self.edge_room else 0
+
+    def _extend_edges(self, count: int) -> int:
+        room = room_for(count)
+        self.ends = extended(self.ends, 2 * room)
+        self.origin = extended(self.origin, room)
+        self.edge_room = room
         return 0
 
     def reserve_questions(self, count: int) -> int:

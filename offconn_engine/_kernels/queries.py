@@ -2,30 +2,28 @@
 
 import cython
 
-from offconn_engine._kernels.path_search import PathSearch
 from offconn_engine._kernels.problem import Problem
 from offconn_engine._kernels.recursion import Recursion
-from offconn_engine._kernels.reduction import Reduction
+
+FEW_QUERIES = 64
+UNLIMITED = 2**62
 
 
 class QueryRecursion(Recursion):
-    """Splits the queries `fan_out` ways until `leaf_size` are left, then searches for their paths."""
-
-    def __init__(self, reduction: Reduction, by_vertex: bool, fan_out: int, leaf_size: int) -> None:
-        super().__init__(reduction)
-        self.search = PathSearch(by_vertex)
-        self.fan_out = fan_out
-        self.leaf_size = leaf_size
+    """Splits by queries, not by time, so that each part's range is no longer than its queries need."""
 
     def solve(self, answers: memoryview, cuts: memoryview | None) -> None:
-        """Answer the root's queries. Each has four places in `cuts`: for two edges, or for a vertex in every other."""
+        """Answer the root's queries. A cut has four places: two edges, or a vertex in every other."""
         self.answers = answers
         self.wants_cuts = cuts is not None
         if cuts is not None:
             self.cuts = cuts
         with cython.nogil:
+            count = self.root.question_count
             if self.dwarfs_its_changes(self.root):
-                self._descend(self.root, 0, self.root.question_count)
+                self._descend(self.root, 0, count)
+            elif count > FEW_QUERIES:
+                self._split(self.root, 0)
             else:
                 self._solve(self.root)
             if self.wants_cuts and not self.cancelled:
@@ -36,12 +34,15 @@ class QueryRecursion(Recursion):
         return 0
 
     def _solve(self, problem: Problem) -> int:
-        count = problem.question_count
-        if count <= self.leaf_size:
-            return self._search(problem)
-        parts = min(self.fan_out, (count + self.leaf_size - 1) // self.leaf_size)
+        # Over a range much longer than the graph is large, most arcs that a search meets are dead.
+        is_long = problem.transient_count > 2 * problem.vertex_count and problem.question_count > FEW_QUERIES
+        return self._split(problem, 0 if is_long else self._search(problem))
+
+    def _split(self, problem: Problem, first: int) -> int:
+        count = problem.question_count - first
+        parts = min(self.fan_out, count)
         for part in range(parts):
-            self._descend(problem, count * part // parts, count * (part + 1) // parts)
+            self._descend(problem, first + count * part // parts, first + count * (part + 1) // parts)
         return 0
 
     def _descend(self, problem: Problem, first: int, stop: int) -> int:
@@ -51,20 +52,27 @@ class QueryRecursion(Recursion):
         return self._solve(problem.child) if problem.child.question_count else 0
 
     def _search(self, problem: Problem) -> int:
-        self.search.load(problem)
-        for question in range(problem.question_count):
+        """Answer queries in order while they keep within their shares, and return how many did."""
+        count = problem.question_count
+        self.start_search(problem)
+        if count == 1:
+            self.search.credit = UNLIMITED
+        for question in range(count):
             moment = problem.label[question]
             ceiling = problem.ceiling[question]
             paths = self.search.count_paths(
                 problem, moment, problem.asked[2 * question], problem.asked[2 * question + 1], ceiling
             )
+            if self.search.credit < 0:
+                return question
+            self.search.credit += self.share
             self.answers[moment] = paths
             # At a ceiling below k, the timeline has written the cut already.
             if self.wants_cuts and 0 < paths < ceiling:
-                self.search.find_cut(problem, moment)
+                self.search.find_cut(problem)
                 for index in range(paths):
                     self._write_cut(4 * moment + 2 * index, self.search.cut[index])
-        return 0
+        return count
 
     def _write_cut(self, slot: int, origin: int) -> None:
         """Until cuts are tidied, the vertex w is written as the edge (w, w)."""
@@ -74,19 +82,13 @@ class QueryRecursion(Recursion):
     def _tidy_cuts(self) -> None:
         for query in range(self.root.question_count):
             size = self.answers[query] if self.answers[query] < self.reduction.k else 0
-            if self.search.by_vertex:
+            if self.by_vertex:
                 self._tidy_vertex_cut(
                     4 * query, size, self.root.asked[2 * query], self.root.asked[2 * query + 1]
                 )
             else:
-                self._tidy_edge_cut(4 * query, size)
-
-    def _tidy_edge_cut(self, slot: int, size: int) -> None:
-        for index in range(2):
-            u = self.cuts[slot + 2 * index]
-            v = self.cuts[slot + 2 * index + 1]
-            self.cuts[slot + 2 * index] = min(u, v) if index < size else -1
-            self.cuts[slot + 2 * index + 1] = max(u, v) if index < size else -1
+                for slot in range(4 * query + 2 * size, 4 * query + 4):
+                    self.cuts[slot] = -1
 
     def _tidy_vertex_cut(self, slot: int, size: int, start: int, goal: int) -> None:
         """Unless an edge joins the pair directly, losing its other end does at least as much harm."""
@@ -94,8 +96,8 @@ class QueryRecursion(Recursion):
         for index in range(size):
             u = self.cuts[slot + 2 * index]
             v = self.cuts[slot + 2 * index + 1]
-            vertex = v if u == start or u == goal else u
-            if vertex != start and vertex != goal:
+            vertex = v if u in (start, goal) else u
+            if vertex not in (start, goal):
                 self.cuts[slot + 2 * written] = vertex
                 written += 1
         for index in range(written, 2):

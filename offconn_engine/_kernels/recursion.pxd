@@ -1,5 +1,6 @@
 cimport cython
 
+from offconn_engine._kernels.path_search cimport PathSearch, VertexPathSearch
 from offconn_engine._kernels.problem cimport Problem
 from offconn_engine._kernels.reduction cimport Reduction
 
@@ -8,10 +9,13 @@ cdef class Recursion:
     cdef Reduction reduction
     cdef readonly Problem root
     cdef public bint cancelled
-    cdef bint wants_cuts
+    cdef PathSearch search
+    cdef bint wants_cuts, by_vertex
+    cdef long long fan_out, patience, share
 
     cdef int settle(self, int label, int moment, int value) except -1 nogil
     cdef bint dwarfs_its_changes(self, Problem problem) noexcept nogil
+    cdef int start_search(self, Problem problem) except -1 nogil
     cdef int narrow(self, Problem parent, int first, int stop, int since, int until) except -1 nogil
     cdef inline int _pass_questions(self, Problem parent, Problem child, int first, int stop, int since) except -1 nogil
     @cython.locals(count=Py_ssize_t, changing=Py_ssize_t)

@@ -2,15 +2,25 @@
 
 import cython
 
+from offconn_engine._kernels.path_search import PathSearch, VertexPathSearch
 from offconn_engine._kernels.problem import Problem
 from offconn_engine._kernels.reduction import Reduction
 
 
 class Recursion:
-    """One thread's workspace. The timeline fills `root`, and a subclass solves it."""
+    """One thread's workspace. The timeline fills `root`, and a subclass solves it.
 
-    def __init__(self, reduction: Reduction) -> None:
+    A problem is answered by path search as far as that is cheap, and the rest is split `fan_out`
+    ways. It may spend `patience` steps of search for each of its vertices and edges, about what
+    splitting it costs, so searching never changes the order of the running time.
+    """
+
+    def __init__(self, reduction: Reduction, by_vertex: bool, fan_out: int, patience: int) -> None:
         self.reduction = reduction
+        self.by_vertex = by_vertex
+        self.search = VertexPathSearch() if by_vertex else PathSearch()
+        self.fan_out = fan_out
+        self.patience = patience
         self.root = Problem()
         self.cancelled = False
         self.wants_cuts = False
@@ -24,6 +34,12 @@ class Recursion:
         """Whether one reduction for the whole range would shrink the graph severalfold."""
         activity = problem.transient_count + problem.question_count
         return problem.vertex_count + problem.edge_count > 16 * activity + 64
+
+    def start_search(self, problem: Problem) -> int:
+        """Give each question its `share` of the credit, and a head start to even out the costly ones."""
+        self.share = self.patience * (problem.vertex_count + problem.edge_count) // problem.question_count
+        self.search.credit = self.share * (2 + problem.question_count // 32)
+        return self.search.load(problem)
 
     def narrow(self, parent: Problem, first: int, stop: int, since: int, until: int) -> int:
         """Make `parent.child` the problem of the questions `first` to `stop` over the given moments.

@@ -1,6 +1,7 @@
 """What the recursion asks of a reduction, and the simplest one: plain connectivity."""
 
 import cython
+import numpy as np
 
 from offconn_engine._kernels.arrays import ints
 from offconn_engine._kernels.palm_tree import PalmTree
@@ -52,12 +53,9 @@ class Reduction:
                 image = -1
             if self.active[v]:
                 if image < 0:
-                    image = target.add_vertex(self.name_of(source, v))
+                    image = target.add_vertex(0)
                 self.image[v] = image
         return 0
-
-    def name_of(self, source: Problem, v: int) -> int:
-        return source.name[self.tree.vertex[v]]
 
     def allocate(self, vertices: int, edges: int) -> None:
         self.active = ints(vertices)
@@ -86,8 +84,7 @@ def reduce_whole(problem: Problem, reduction: Reduction, active: list[int]) -> t
     target = Problem()
     target.reset(problem.vertex_count, 0, 0)
     reduction.examine(problem, 0, 0)
-    positions = [reduction.tree.position[vertex] for vertex in active]
-    for position in positions:
-        reduction.active[position] = 1
+    positions = np.asarray(reduction.tree.position)[active]
+    np.asarray(reduction.active)[positions] = 1
     reduction.reduce(problem, target)
-    return target, [reduction.image[position] for position in positions]
+    return target, np.asarray(reduction.image)[positions].tolist()

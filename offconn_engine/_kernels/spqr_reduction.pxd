@@ -7,7 +7,7 @@ from offconn_engine._kernels.spqr_tree cimport SpqrTree
 
 cdef class SpqrReduction(BlockTree):
     cdef readonly SpqrTree spqr
-    cdef int[::1] load, needed, needed_child, wheel, rim_length, rim_start, rim_end
+    cdef int[::1] load, needed, needed_child, cluster, cluster_size, hubs
 
     cdef void decompose(self) noexcept nogil
     cdef int paths(self, int u, int v) noexcept nogil
@@ -17,7 +17,7 @@ cdef class SpqrReduction(BlockTree):
     @cython.locals(quiet=bint)
     cdef inline int _place(self, Problem source, Problem target, int node) except -1 nogil
     cdef inline bint _passes_on(self, int node, int pole) noexcept nogil
-    cdef inline int _add_to_wheel(self, Problem target, int wheel, int vertex) except -1 nogil
-    cdef inline int _close_wheel(self, Problem target, int wheel) except -1 nogil
+    cdef inline int _add_to_cluster(self, Problem target, int cluster, int vertex) except -1 nogil
+    cdef inline int _close_cluster(self, Problem target, int cluster) except -1 nogil
     cdef inline int _add_cycle(self, Problem source, Problem target, int node) except -1 nogil
     cpdef allocate(self, int vertices, int edges)

@@ -12,10 +12,12 @@ class SpqrReduction(BlockTree):
 
     A node is needed if a terminal is at home in it or below it. It is quiet if all its terminals
     are poles both of itself and of its only needed child: then every cut through it parts the
-    terminals as that child's poles do. So a quiet node may be made rigid, and a run of them
-    shares one wheel. Dropping such nodes outright, as the paper does, can fuse two cycles.
+    terminals as that child's poles do, so it may be made rigid. Each rigid node, with the quiet
+    ones below it, becomes a cluster: a small 3-connected graph on its kept vertices. Dropping
+    quiet nodes outright, as the paper does, can fuse two cycles.
 
-    For a active vertices, fewer than 24a vertices and 48a edges remain; in practice about 3a and 5a.
+    Only O(a) nodes are needed and not quiet, for a active vertices, and each leaves two poles. The
+    tests hold the result to fewer than 12a vertices and 24a edges.
     """
 
     def __init__(self, tree: PalmTree) -> None:
@@ -33,7 +35,7 @@ class SpqrReduction(BlockTree):
     def reduce(self, source: Problem, target: Problem) -> int:
         for node in range(self.spqr.count):
             self.load[node] = 0
-            self.wheel[node] = -1
+            self.cluster[node] = -1
         for v in range(self.tree.count):
             self.image[v] = -1
         BlockTree.reduce(self, source, target)
@@ -43,14 +45,14 @@ class SpqrReduction(BlockTree):
             self._place(source, target, self.needed[index])
         for v in range(self.tree.count):
             home = self.spqr.home[v]
-            if self.image[v] >= 0 and home >= 0 and self.wheel[home] >= 0:
-                self._add_to_wheel(target, self.wheel[home], self.image[v])
+            if self.image[v] >= 0 and home >= 0 and self.cluster[home] >= 0:
+                self._add_to_cluster(target, self.cluster[home], self.image[v])
         # A bond with two needed children needs no edges: those and its parent are three paths.
         for index in range(needed):
             node = self.needed[index]
-            if self.wheel[node] == node:
-                self._close_wheel(target, node)
-            elif self.wheel[node] < 0 and self.spqr.is_cycle(node):
+            if self.cluster[node] == node:
+                self._close_cluster(target, node)
+            elif self.cluster[node] < 0 and self.spqr.is_cycle(node):
                 self._add_cycle(source, target, node)
         return 0
 
@@ -72,7 +74,7 @@ class SpqrReduction(BlockTree):
         return count
 
     def _place(self, source: Problem, target: Problem, node: int) -> int:
-        """Decide whether a needed node joins its parent's wheel, starts one, or stays as it is."""
+        """Decide whether a needed node joins its parent's cluster, starts one, or stays as it is."""
         parent = self.spqr.parent[node]
         start = self.spqr.source[node]
         end = self.spqr.target[node]
@@ -82,17 +84,18 @@ class SpqrReduction(BlockTree):
             and self._passes_on(node, start)
             and self._passes_on(node, end)
         )
-        if quiet and self.wheel[parent] >= 0:
-            self.wheel[node] = self.wheel[parent]
+        if quiet and self.cluster[parent] >= 0:
+            self.cluster[node] = self.cluster[parent]
             return 0
         if self.image[start] < 0:
-            self.image[start] = target.add_vertex(self.name_of(source, start))
+            self.image[start] = target.add_vertex(source.name[self.tree.vertex[start]])
         if self.image[end] < 0:
-            self.image[end] = target.add_vertex(self.name_of(source, end))
+            self.image[end] = target.add_vertex(source.name[self.tree.vertex[end]])
         if self.spqr.is_rigid(node) or (quiet and not self.spqr.is_cycle(node)):
-            self.wheel[node] = node
-            self.rim_length[node] = start != end
-            self.rim_start[node] = self.rim_end[node] = self.image[end]
+            self.cluster[node] = node
+            self.cluster_size[node] = 1 + (start != end)
+            self.hubs[3 * node] = self.image[start]
+            self.hubs[3 * node + 1] = self.image[end]
         return 0
 
     def _passes_on(self, node: int, pole: int) -> bool:
@@ -104,31 +107,30 @@ class SpqrReduction(BlockTree):
             or pole == self.spqr.target[child]
         )
 
-    def _add_to_wheel(self, target: Problem, wheel: int, vertex: int) -> int:
-        """A wheel's hub is its source. Its rim starts at its target or, at a root, at the first to come."""
-        if self.rim_length[wheel] == 0:
-            self.rim_start[wheel] = vertex
-        else:
-            target.add_edge(self.rim_end[wheel], vertex, 0)
-            target.add_edge(self.image[self.spqr.source[wheel]], vertex, 0)
-        self.rim_end[wheel] = vertex
-        self.rim_length[wheel] += 1
+    def _add_to_cluster(self, target: Problem, cluster: int, vertex: int) -> int:
+        """The first three vertices of a cluster are hubs, and each vertex is joined to all hubs before it."""
+        count = self.cluster_size[cluster]
+        for hub in range(min(count, 3)):
+            target.add_edge(self.hubs[3 * cluster + hub], vertex, 0)
+        if count < 3:
+            self.hubs[3 * cluster + count] = vertex
+        self.cluster_size[cluster] = count + 1
         return 0
 
-    def _close_wheel(self, target: Problem, wheel: int) -> int:
-        """Close the rim and add the first spoke. Short wheels double their spokes to stay 3-connected."""
-        hub = self.image[self.spqr.source[wheel]]
-        length = self.rim_length[wheel]
-        if length > 1:
-            target.add_edge(self.rim_end[wheel], self.rim_start[wheel], 0)
-        if length == 2:
-            target.add_edge(hub, self.rim_end[wheel], 0)
-        spokes = max(1, 4 - length)
-        if self.spqr.parent[wheel] >= 0:
-            # The parent is a path between the poles, and so is the child if nothing else is here.
-            spokes -= 2 if length == 1 else 1
-        for _ in range(spokes):
-            target.add_edge(hub, self.rim_start[wheel], 0)
+    def _close_cluster(self, target: Problem, cluster: int) -> int:
+        """Fewer than four vertices need parallel edges to be 3-connected."""
+        first = self.hubs[3 * cluster]
+        second = self.hubs[3 * cluster + 1]
+        size = self.cluster_size[cluster]
+        if size == 3:
+            target.add_edge(first, self.hubs[3 * cluster + 2], 0)
+            target.add_edge(second, self.hubs[3 * cluster + 2], 0)
+        if self.spqr.parent[cluster] < 0:
+            for _ in range(size, 4):
+                target.add_edge(first, second, 0)
+        elif size < 4:
+            # The parent is one path between the poles, and the child or the third vertex another.
+            target.add_edge(first, second, 0)
         return 0
 
     def _add_cycle(self, source: Problem, target: Problem, node: int) -> int:
@@ -142,7 +144,7 @@ class SpqrReduction(BlockTree):
                 skipped = v
             else:
                 if skipped >= 0:
-                    target.add_edge(self.image[v], end, ~self.name_of(source, skipped))
+                    target.add_edge(self.image[v], end, ~source.name[self.tree.vertex[skipped]])
                 elif item < 0:
                     target.add_edge(self.image[v], end, source.origin[~item])
                 elif self.load[item] == 0:
@@ -162,7 +164,6 @@ class SpqrReduction(BlockTree):
         self.load = ints(edges)
         self.needed = ints(edges)
         self.needed_child = ints(edges)
-        self.wheel = ints(edges)  # the node whose wheel replaces this one, or -1
-        self.rim_length = ints(edges)
-        self.rim_start = ints(edges)
-        self.rim_end = ints(edges)
+        self.cluster = ints(edges)  # the node whose cluster replaces this one, or -1
+        self.cluster_size = ints(edges)
+        self.hubs = ints(3 * edges)

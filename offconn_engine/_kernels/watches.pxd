@@ -5,16 +5,16 @@ from offconn_engine._kernels.recursion cimport Recursion
 
 
 cdef class WatchRecursion(Recursion):
-    cdef int fan_out
     cdef Py_ssize_t written
-    cdef const int[::1] pairs
     cdef int[::1] changes, latest
 
-    cpdef tuple solve(self, int moments)
+    cpdef tuple solve(self, const int[::1] pairs, int moments)
     cdef int settle(self, int label, int moment, int value) except -1 nogil
-    cdef int _ask_all(self, Problem problem, int count) except -1 nogil
+    cdef int _ask_all(self, Problem problem, const int[::1] pairs, int count) except -1 nogil
     @cython.locals(length=cython.longlong)
     cdef int _solve(self, Problem problem, int since, int until) except -1 nogil
     cdef int _descend(self, Problem problem, int since, int until) except -1 nogil
     cdef int _lower_ceilings(self, Problem problem, int since, int until) except -1 nogil
+    cdef int _search(self, Problem problem, int since, int until) except -1 nogil
+    cdef int _follow(self, Problem problem, int question, int moment, int until) except -1 nogil
     cdef int _extend_changes(self) except -1 with gil

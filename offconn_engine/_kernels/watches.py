@@ -7,34 +7,28 @@ from numpy.typing import NDArray
 from offconn_engine._kernels.arrays import extended, filled, ints, room_for
 from offconn_engine._kernels.problem import Problem
 from offconn_engine._kernels.recursion import Recursion
-from offconn_engine._kernels.reduction import Reduction
 
 
 class WatchRecursion(Recursion):
-    """Splits the moments `fan_out` ways until every pair is settled.
+    """Splits the moments until every pair is settled.
 
     Over a range, a pair has at least its connectivity on the permanent edges, and at most that on
     all the edges. Where the two agree it is settled, so only pairs near a change go deep.
     """
 
-    def __init__(self, reduction: Reduction, pairs: memoryview, fan_out: int) -> None:
-        super().__init__(reduction)
-        self.pairs = pairs
-        self.fan_out = fan_out
-        self.changes = ints(0)
-
-    def solve(self, moments: int) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    def solve(self, pairs: memoryview, moments: int) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
         """Rows (moment, pair, value), each pair's in order and from moment 0; and the last values."""
-        count = len(self.pairs) // 2
+        count = len(pairs) // 2
+        self.changes = ints(6 * count)
         self.latest = filled(count, -1)
         self.written = 0
         with cython.nogil:
-            self._ask_all(self.root, count)
+            self._ask_all(self.root, pairs, count)
             if self.dwarfs_its_changes(self.root) or moments == 1:
                 self._descend(self.root, 0, moments)
             else:
                 self._solve(self.root, 0, moments)
-        return np.array(self.changes[: self.written]).reshape(-1, 3), np.asarray(self.latest)
+        return np.asarray(self.changes)[: self.written].reshape(-1, 3), np.asarray(self.latest)
 
     def settle(self, label: int, moment: int, value: int) -> int:
         if value != self.latest[label]:
@@ -47,12 +41,12 @@ class WatchRecursion(Recursion):
             self.written += 3
         return 0
 
-    def _ask_all(self, problem: Problem, count: int) -> int:
+    def _ask_all(self, problem: Problem, pairs: memoryview, count: int) -> int:
         problem.reserve_questions(count)
         problem.question_count = count
         for pair in range(count):
-            problem.asked[2 * pair] = self.pairs[2 * pair]
-            problem.asked[2 * pair + 1] = self.pairs[2 * pair + 1]
+            problem.asked[2 * pair] = pairs[2 * pair]
+            problem.asked[2 * pair + 1] = pairs[2 * pair + 1]
             problem.label[pair] = pair
             problem.floor[pair] = 0
             problem.ceiling[pair] = self.reduction.k
@@ -61,8 +55,9 @@ class WatchRecursion(Recursion):
     def _solve(self, problem: Problem, since: int, until: int) -> int:
         """A single moment has no transient edges, so `narrow` settles all and this never meets one."""
         length = until - since
-        if length > self.fan_out:
-            self._lower_ceilings(problem, since, until)
+        self._lower_ceilings(problem, since, until)
+        if problem.question_count:
+            self._search(problem, since, until)
         parts = min(self.fan_out, length)
         for part in range(parts):
             self._descend(problem, since + length * part // parts, since + length * (part + 1) // parts)
@@ -87,6 +82,37 @@ class WatchRecursion(Recursion):
                 self.move_question(problem, question, count)
                 count += 1
         problem.question_count = count
+        return 0
+
+    def _search(self, problem: Problem, since: int, until: int) -> int:
+        """Follow pairs by path search while they keep within their shares, and drop those that did."""
+        self.start_search(problem)
+        while problem.question_count:
+            question = problem.question_count - 1
+            written = self.written
+            latest = self.latest[problem.label[question]]
+            self._follow(problem, question, since, until)
+            if self.search.credit < 0:
+                self.written = written
+                self.latest[problem.label[question]] = latest
+                break
+            self.search.credit += self.share
+            problem.question_count = question
+        return 0
+
+    def _follow(self, problem: Problem, question: int, moment: int, until: int) -> int:
+        """A value holds until one of its paths loses an edge, or its cut gains one."""
+        ceiling = problem.ceiling[question]
+        while moment < until:
+            paths = self.search.count_paths(
+                problem, moment, problem.asked[2 * question], problem.asked[2 * question + 1], ceiling
+            )
+            if self.search.credit < 0:
+                break
+            self.settle(problem.label[question], moment, paths)
+            moment = self.search.paths_last_until if paths > problem.floor[question] else until
+            if paths < ceiling:
+                moment = min(moment, self.search.cut_lasts_until())
         return 0
 
     def _extend_changes(self) -> int:

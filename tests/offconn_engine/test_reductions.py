@@ -14,7 +14,7 @@ from tests.offconn_engine.brute_force import count_paths, removals
 from tests.offconn_engine.graphs import QUESTIONS, all_multigraphs, nested, random_graph, vertex_count
 
 # Vertices and edges for each active vertex, as each reduction's docstring states them.
-BOUNDS = {("edge", 2): (2, 2), ("vertex", 2): (4, 5), ("edge", 3): (4, 6), ("vertex", 3): (24, 48)}
+BOUNDS = {("edge", 2): (2, 2), ("vertex", 2): (4, 6), ("edge", 3): (4, 6), ("vertex", 3): (12, 24)}
 
 each_reduction = pytest.mark.parametrize(("kind", "k"), QUESTIONS)
 

@@ -16,11 +16,12 @@ each_question = pytest.mark.parametrize(("kind", "k"), ALL_QUESTIONS)
 
 @pytest.fixture(params=["as shipped", "deep"])
 def recursion(request, monkeypatch):
-    """Short sequences reach many blocks and deep recursion only if both are made eager."""
+    """Short sequences reach renumbering, many blocks and deep recursion only if those are made eager."""
     if request.param == "deep":
         monkeypatch.setattr(_schedule, "SHORTEST_BLOCK", 20)
+        monkeypatch.setattr(_schedule, "CACHED_GRAPH", 0)
         for question, method in _schedule.METHODS.items():
-            monkeypatch.setitem(_schedule.METHODS, question, method._replace(fan_out=2, leaf_size=1))
+            monkeypatch.setitem(_schedule.METHODS, question, method._replace(fan_out=2, patience=1))
 
 
 def check_solve(ops, edges, kind, k, oracle=count_paths):
