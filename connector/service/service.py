@@ -30,7 +30,8 @@ log = logging.getLogger(__name__)
 _RECORDS_IN_A_READ = 10_000
 _IDLE_SURVEY_INTERVAL = 3 * SECOND
 _REPORT_INTERVAL = SECOND
-_GATHERING_TIME = 500 * MILLISECOND
+_SHORTEST_GATHERING = 250 * MILLISECOND
+_LONGEST_GATHERING = 4 * SECOND
 _STUCK_AFTER = 30 * SECOND
 _RECLAIM_DELAY = 2 * SECOND
 _PRODUCERS_RETURN = 10 * SECOND
@@ -81,6 +82,7 @@ class Service:
         # Moments on the steady clock.
         self._next_survey = self._next_batch = self._next_report = self._next_claim = 0
         self._silence_counts_from = 0
+        self._gathering = _SHORTEST_GATHERING
         self._starved = 0  # how long reads have brought nothing, although records were waiting
 
     def run(self) -> Totals:
@@ -249,8 +251,11 @@ class Service:
             return False
         spent = time.monotonic_ns() - clock.steady
         self._metrics.solve_seconds.observe(spent / SECOND)
-        # A batch has a cost whatever its size, which a backlog should not pay too often.
-        self._next_batch = clock.steady + spent + max(_GATHERING_TIME, spent)
+        # A backlog's first batches are small, to give Neo4j work early. Each has a fixed cost, so they grow.
+        self._gathering = (
+            min(2 * self._gathering, _LONGEST_GATHERING) if scope.behind else _SHORTEST_GATHERING
+        )
+        self._next_batch = clock.steady + spent + max(self._gathering, spent)
         batch.watermark = self._watermark(clock)
         self._writer.submit(batch)
         for outcome in batch.outcomes:
