@@ -149,6 +149,12 @@ class Graph:
     def commits(self):
         return self.rows("MATCH (checkpoint:OffconnCheckpoint) RETURN sum(checkpoint.sequence)")[0][0]
 
+    def last_transaction(self):
+        """A bookmark, which changes with every write to the database."""
+        with self._driver.session() as session:
+            session.run("MATCH (node) RETURN count(node)").consume()
+            return session.last_bookmarks().raw_values
+
     def whole(self):
         """Everything but the choice of cuts and the numbering of groups."""
         return {

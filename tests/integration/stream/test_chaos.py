@@ -19,7 +19,7 @@ from tests.integration.stream.harness import (
 )
 
 SEED = int(os.environ.get("OFFCONN_TEST_SEED", "1"))
-KILLS, STEPS = (24, 9000) if IS_FULL_RUN else (5, 1500)
+KILLS, STEPS = (24, 12_000) if IS_FULL_RUN else (5, 2500)
 CORE = ("r00", "r05", "r09")
 
 
@@ -70,7 +70,7 @@ def test_the_graph_equals_that_of_an_undisturbed_run(
     restarts = [lambda: restart(kafka), lambda: restart(neo4j)] * (2 if IS_FULL_RUN else 1)
     faults = restarts + (cuts * KILLS)[: KILLS - len(restarts)]
     rng.shuffle(faults)
-    options = {"core": ",".join(CORE), "max_buffered_events": 400}
+    options = {"core": ",".join(CORE), "max_buffered_events": 240}
     env = environment(connection, **kafka_proxy.setting, **neo4j_proxy.setting, **options)
     log = tmp_path / "log"
 

@@ -55,10 +55,13 @@ def test_an_idle_topic_causes_no_writes(settings, graph):
     send(settings(), flaps(1))
     with Running(settings(**QUICK)) as running:
         running.wait_for_events(3)
-        before = graph.rows("SHOW DATABASES YIELD name, lastCommittedTxn"), graph.commits()
+        before = graph.last_transaction()
         time.sleep(3.5)
-        assert (graph.rows("SHOW DATABASES YIELD name, lastCommittedTxn"), graph.commits()) == before
+        assert graph.last_transaction() == before
         assert running.metric("watermark_age_seconds") < 10
+        send(settings(), flaps(2)[3:])
+        running.wait_for_events(4)
+        assert graph.last_transaction() != before
 
 
 @pytest.mark.parametrize("stalling", ["solver", "neo4j", "broker"])
