@@ -71,9 +71,12 @@ def check(audit: Audit, requirement: Requirement) -> Check:
     excused = 0
     for network, pair, intervals in _watched_pairs(audit):
         violations = cases[network, pair] = []
+        starts = {interval.since for interval in intervals}
         for spell in spells(intervals, requirement.is_lacking):
             inside = [interval for interval in spell if audit.period.meets(interval.since, interval.until)]
-            if inside and requirement.excuses(spell[0].since, spell[-1].until):
+            # An unwatch or a removal ends the history, and says nothing of when the lapse ended.
+            recovery = spell[-1].until if spell[-1].until in starts else None
+            if inside and requirement.excuses(spell[0].since, recovery):
                 excused += 1
             elif inside:
                 weakest = min(inside, key=lambda interval: level_of(interval, requirement.links_only))

@@ -57,6 +57,29 @@ def test_a_lapse_that_has_not_ended_is_never_excused(offconn, tmp_path):
     assert " ongoing - 1 1 link ams--mil" in line_with(result.stdout, "00:01:00Z  ongoing")
 
 
+@pytest.mark.parametrize(
+    ("names", "ending"),
+    [
+        ("", [event(65, "unwatch", "ams", "oslo")]),
+        (
+            "",
+            [
+                event(65, "unwatch", "ams", "oslo"),
+                event(900, "link_up", "ams", "oslo"),
+                event(900, "watch", "ams", "oslo"),
+            ],
+        ),
+        ("--core ams", [event(1, "unwatch", "ams", "oslo"), event(65, "device_removed", "oslo")]),
+    ],
+)
+def test_looking_away_does_not_end_a_lapse(offconn, tmp_path, names, ending):
+    start = [event(0, "link_up", "ams", "oslo"), event(0, "watch", "ams", "oslo")]
+    path = write(tmp_path, [*start, event(60, "link_down", "ams", "oslo"), *ending])
+    result = offconn("audit", path, *names.split(), "--require", "connected", "--grace", "30s")
+    assert result.exit_code == 1
+    assert "FAILED connected (grace 30s): 1 violation" in result.stdout
+
+
 def test_a_query_is_checked(offconn, tmp_path):
     path = write(tmp_path, [*RING, event(104, "query", "ams", "mil", id="q")])
     assert offconn("audit", path, "--require", "connected").exit_code == 0
