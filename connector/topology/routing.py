@@ -172,14 +172,20 @@ class Routing:
             up = _stands(adjacency.from_a) and _stands(adjacency.from_b)
             link = graph.links.get(adjacency.link or "") or self._bind(a, b, adjacency, ends)
             graph.set_link(link, up, ts)
+        # Left up, an inventory's other links would outlive every withdrawal between these routers.
+        for link in self._spare_links(a, b, ends):
+            graph.set_link(link, False, ts)
         graph.changes.state[encode("adjacencies", a, b)] = encode(*map(astuple, adjacencies))
+
+    def _spare_links(self, a: str, b: str, ends: LinkSpec) -> list[Link]:
+        """The links between two routers that no adjacency drives."""
+        driven = {each.link for each in self._adjacencies[a, b]}
+        return [link for link in self._graph.links_between(ends.a, ends.b) if link.id not in driven]
 
     def _bind(self, a: str, b: str, adjacency: _Adjacency, ends: LinkSpec) -> Link:
         """Give an adjacency a link: one that an inventory knows by its ports if there is one to spare."""
         graph = self._graph
-        driven = {each.link for each in self._adjacencies[a, b]}
-        spare = [link for link in graph.links_between(ends.a, ends.b) if link.id not in driven]
-        if spare:
+        if spare := self._spare_links(a, b, ends):
             link = min(spare, key=lambda link: link.id)
         else:
             addressed = oriented(self._name(a), adjacency.a_port, self._name(b), adjacency.b_port)

@@ -116,6 +116,19 @@ def test_an_inventory_that_comes_later_does_not_double_a_link(bmp, link_id):
     assert bmp.hear(*both("del")) == []
 
 
+def test_an_inventorys_links_are_up_only_as_far_as_they_are_advertised(bmp):
+    bmp.play(*inventory_events([LinkSpec(R1, R2, port, port) for port in ("Et1", "Et2")], [], bmp.now))
+    assert len(bmp.hear(*both("add"))) == 1
+    assert bmp.hear(*both("del")) == []
+    assert len(bmp.hear(*both("add"), *both("add", ("10.2.0.0", "10.2.0.1")))) == 2
+
+
+def test_a_withdrawal_counts_though_its_advertisement_was_missed(bmp):
+    bmp.play(*inventory_events([LinkSpec(R1, R2)], [], bmp.now))
+    assert bmp.hear(both("del")[0]) == []
+    assert bmp.hear(*both("add")) == [(R1, R2)]
+
+
 def test_routers_that_the_inventory_knows_by_other_names_are_shown(bmp):
     bmp.play(*inventory_events([LinkSpec("ams", "fra")], [], bmp.now))
     bmp.hear(*both("add"))
