@@ -11,6 +11,7 @@ from connector.cli.progress import progress
 from connector.config import Settings
 from connector.documents import TimeReader
 from connector.errors import InputError
+from connector.files.outages import AMBIGUOUS
 from connector.report import audit_events, check, render_page, summary_lines
 from connector.report.records import AUDIT_FIELDS, audit_records, write_csv, write_jsonl
 from connector.report.summary import table_lines, warnings_of
@@ -61,6 +62,11 @@ def command(
         raise InputError(f"--html {html} would overwrite an input file")
 
     log = load_events(files, settings)
+    if requirement and log.skipped[AMBIGUOUS] and not settings.skip_bad:
+        raise InputError(
+            f"--require cannot be checked with {AMBIGUOUS}; give their ports or link ids "
+            "(--skip-bad carries on without them)"
+        )
     with progress("solving", len(log.events)) as bar:
         audit = audit_events(
             log.events,

@@ -103,6 +103,17 @@ def test_nothing_to_check_never_passes(offconn, tmp_path, names):
     assert "nothing to check" in result.stderr
 
 
+def test_an_outage_of_one_of_several_links_never_passes_unasked(offconn, tmp_path):
+    topology, outages = tmp_path / "links.csv", tmp_path / "outages.csv"
+    topology.write_text("a,a_port,b,b_port\nams,1,mil,1\nams,2,mil,2\n")
+    outages.write_text("a,b,start,end\nams,mil,2026-03-01 10:00,2026-03-01 12:00\n")
+    arguments = ("audit", outages, "--topology", topology, *WATCH, "--require", "biconnected")
+    result = offconn(*arguments)
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert "outages.csv:2: 'ams--mil' fits several links" in result.stderr
+    assert offconn(*arguments, "--skip-bad").exit_code == 0
+
+
 def test_a_core_too_small_for_the_flag_is_explained(offconn, tmp_path):
     path = write(tmp_path, ring("a", "b", "c"))
     result = offconn("audit", path, "--core", "a", "--require", "biconnected")
