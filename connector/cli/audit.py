@@ -11,7 +11,8 @@ from connector.cli.progress import progress
 from connector.config import Settings
 from connector.documents import TimeReader
 from connector.errors import InputError
-from connector.files.outages import AMBIGUOUS
+from connector.files.log import BAD_ROWS
+from connector.files.outages import AMBIGUOUS, UNKNOWN
 from connector.report import audit_events, check, render_page, summary_lines
 from connector.report.records import AUDIT_FIELDS, audit_records, write_csv, write_jsonl
 from connector.report.summary import table_lines, warnings_of
@@ -84,7 +85,8 @@ def command(
     tell(warnings_of(audit))
     # The reader has told these already. The page and the JUnit file are read elsewhere, and repeat them.
     audit.notes += [*log.notes, *(f"skipped {reason}: {count:,}" for reason, count in log.skipped.items())]
-    result = check(audit, requirement) if requirement else None
+    skipped = sum(log.skipped[reason] for reason in (BAD_ROWS, UNKNOWN, AMBIGUOUS))
+    result = check(audit, requirement, skipped) if requirement else None
 
     if html:
         coordinates = log.inventory.devices if log.inventory else None

@@ -55,6 +55,7 @@ class Check:
     missing: Sequence[tuple[str, str]]  # (network, device) that was named, and is not in the topology
     excused: int  # lapses that ended within the grace period
     allowed: int = 0  # pairs that fell short before a plan, and were let off
+    unmatched: int = 0  # events and rows that named something unknown, or were skipped
 
     @property
     def passed(self) -> bool:
@@ -65,8 +66,11 @@ class Check:
         return sorted(found, key=lambda item: item[1].since)
 
 
-def check(audit: Audit, requirement: Requirement) -> Check:
-    """Judge each lapse that meets the period by its whole length, inside the period or not."""
+def check(audit: Audit, requirement: Requirement, skipped: int = 0) -> Check:
+    """Judge each lapse that meets the period by its whole length, inside the period or not.
+
+    `skipped` is how many rows the reader could not turn into events.
+    """
     cases: dict[tuple[str, Pair], list[Violation]] = {}
     excused = 0
     for network, pair, intervals in _watched_pairs(audit):
@@ -92,7 +96,9 @@ def check(audit: Audit, requirement: Requirement) -> Check:
             "use --watch A B or --core DEVICE"
         )
     missing = [(network.name, device) for network in audit.networks for device in network.missing]
-    return Check(requirement, [Case(*key, found) for key, found in cases.items()], missing, excused)
+    unmatched = skipped + sum(network.unknown.total() + len(network.rejected) for network in audit.networks)
+    judged = [Case(*key, found) for key, found in cases.items()]
+    return Check(requirement, judged, missing, excused, unmatched=unmatched)
 
 
 def _watched_pairs(audit: Audit) -> Iterator[tuple[str, Pair, list[Verdict]]]:

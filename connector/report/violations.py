@@ -26,6 +26,8 @@ def check_result(check: Check) -> str:
         remarks.append(f"{counted(check.excused, 'lapse')} ended within the grace period")
     if check.allowed:
         remarks.append(f"{counted(check.allowed, 'pair')} fell short before the plan, which was allowed")
+    if check.passed and check.unmatched:
+        remarks.append(f"but {counted(check.unmatched, 'event')} did not fit, so read the warnings")
     return f"{'PASSED' if check.passed else 'FAILED'} {check.requirement}: {'; '.join(remarks)}."
 
 

@@ -114,6 +114,15 @@ def test_an_outage_of_one_of_several_links_never_passes_unasked(offconn, tmp_pat
     assert offconn(*arguments, "--skip-bad").exit_code == 0
 
 
+def test_a_pass_owns_up_to_events_that_did_not_fit(offconn, tmp_path):
+    events = write(tmp_path, [*ring("ams", "fra", "mil"), event(60, "port_down", "ams", "Et9")])
+    outages = tmp_path / "outages.csv"
+    outages.write_text("a,b,start,end\nams,milan,2026-03-01 10:00,2026-03-01 12:00\n")
+    result = offconn("audit", events, outages, *WATCH, "--require", "biconnected")
+    assert result.exit_code == 0
+    assert result.stdout.endswith("1 pair; but 2 events did not fit, so read the warnings.\n")
+
+
 def test_a_core_too_small_for_the_flag_is_explained(offconn, tmp_path):
     path = write(tmp_path, ring("a", "b", "c"))
     result = offconn("audit", path, "--core", "a", "--require", "biconnected")
