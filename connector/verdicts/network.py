@@ -9,7 +9,6 @@ from operator import attrgetter
 from connector.errors import InputError
 from connector.events import Event
 from connector.topology import NEVER, Graph, Topology, Unknown, encode
-from connector.topology.matching import find_link, spec_of
 from connector.topology.trace import Trace
 from connector.verdicts.flags import Flags
 from connector.verdicts.rows import (
@@ -268,11 +267,6 @@ class Network:
         """The configured names, watched or core, that are not in the topology."""
         names = self._core.union(*self._configured_watches)
         return sorted(name for name in names if not self._graph.has_device(name))
-
-    def find_link(self, event: Event) -> str | None:
-        """The id of the existing link that a link event is about. InputError if it is ambiguous."""
-        link = find_link(self._graph, spec_of(event), event.link)
-        return None if link is None else link.id
 
 
 def stored_configuration(stored: StoredNetwork) -> tuple[list[tuple[str, str]], list[str]]:

@@ -1,6 +1,5 @@
 import pytest
 
-from connector.errors import InputError
 from connector.verdicts import Network, flags_of, stored_configuration
 from tests.connector.verdicts.memory import Run, event
 
@@ -120,16 +119,6 @@ def test_without_flags_rows_are_made_on_demand():
     assert (outcome.devices, outcome.links) == ([], [])
     assert [row.name for row in network.devices() if row.is_cut_vertex] == ["b"]
     assert [row.is_bridge for row in network.links()] == [True, True]
-
-
-def test_finding_a_link_changes_nothing():
-    run = Run()
-    run.play(event(1, "link_up", "a:Gi1", "b:1"), event(1, "link_up", "a:Gi2", "b:2"))
-    assert run.network.find_link(event(2, "link_down", "b", "a:GigabitEthernet2")) == "a:Gi2--b:2"
-    assert run.network.find_link(event(2, "link_down", "a", "z")) is None
-    with pytest.raises(InputError, match="ambiguous"):
-        run.network.find_link(event(2, "link_down", "a", "b"))
-    assert len(run.network.devices()) == 2
 
 
 def test_the_flags_follow_from_the_numbers():
