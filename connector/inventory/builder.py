@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 
 from connector.documents import Document, shown
+from connector.documents.vocabulary import out_of_service, state_of
 from connector.events import LinkSpec, name_parallel_links
 from connector.inventory.inventory import Inventory, Position
 from connector.limits import MAX_LINK_ID_LENGTH, MAX_NAME_LENGTH
@@ -20,15 +21,25 @@ class InventoryBuilder:
         self._devices: dict[str, Position | None] = {}
         self._listings: dict[tuple[str, str], list[LinkSpec]] = {}
         self._reversed: list[LinkSpec] = []
+        self._down_ends: dict[tuple[str, str], set[_End]] = {}
 
     def add_device(self, name: str, position: Position | None = None) -> None:
         self._devices[name] = self._devices.get(name) or position
 
-    def add_link(self, link: LinkSpec) -> None:
+    def add_link(self, link: LinkSpec, state: str = "") -> None:
+        """A link that is down is left out, but not its devices: they may be cut off, which must show."""
+        is_down = state_of(state) == "down"
+        if out_of_service(state):
+            self.left_out[f"links that are {state.lower()}"] += 1
+            if not is_down:
+                return
         self._devices.setdefault(link.a, None)
         self._devices.setdefault(link.b, None)
         pair = (link.a, link.b) if link.a <= link.b else (link.b, link.a)
-        self._listings.setdefault(pair, []).append(link)
+        if is_down:
+            self._down_ends.setdefault(pair, set()).update(_ends(link))
+        else:
+            self._listings.setdefault(pair, []).append(link)
 
     def build(self, *, every_edge_counts: bool = False) -> Inventory:
         """Merge repeated listings.
@@ -37,7 +48,9 @@ class InventoryBuilder:
         `every_edge_counts` gets two: a doubled link would hide a bridge.
         """
         links: list[LinkSpec] = []
-        for listings in self._listings.values():
+        for pair, listings in self._listings.items():
+            if down_ends := self._down_ends.get(pair):
+                listings = self._without_down_ends(listings, down_ends)
             if len(listings) > 1:
                 listings = self._one_for_each_port(listings)
                 if not every_edge_counts:
@@ -62,6 +75,12 @@ class InventoryBuilder:
         if left_out:
             self.document.note(None, f"left out {self.left_out.total():,} ({left_out})")
         return Inventory(self._devices, links, self.left_out, self.aliases, self.document.notes)
+
+    def _without_down_ends(self, listings: list[LinkSpec], down_ends: set[_End]) -> list[LinkSpec]:
+        kept = [link for link in listings if down_ends.isdisjoint(_ends(link))]
+        if len(kept) < len(listings):
+            self.left_out["links that another listing has down"] += len(listings) - len(kept)
+        return kept
 
     def _one_for_each_port(self, listings: list[LinkSpec]) -> list[LinkSpec]:
         """Between two devices a port carries one cable, and an id names one."""

@@ -11,7 +11,6 @@ from connector.documents.vocabulary import (
     SPAN_COLUMNS,
     TIME_COLUMNS,
     TYPE_COLUMNS,
-    out_of_service,
     present,
     with_near_end,
 )
@@ -101,10 +100,8 @@ def rows_inventory(document: Document, rows: Iterable[Row]) -> Inventory:
         if "a" in row and "b" in row:
             optional = [present(row.get(field)) for field in ("a_port", "b_port", "link")]
             link = LinkSpec(row["a"], row["b"], *optional)
-            if out_of_service(row.get("state", "")):
-                builder.left_out[f"links that are {row['state'].lower()}"] += 1
-            elif kind is None or (link.link or link.derived_id()) not in announced:
-                builder.add_link(link)
+            if kind is None or (link.link or link.derived_id()) not in announced:
+                builder.add_link(link, row.get("state", ""))
             if kind:
                 announced.add(link.link or link.derived_id())
         elif device := row.get("a") or row.get("b") or row.get("device"):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from connector.documents import Document, shown
 from connector.documents.tables import fields_by_heading
-from connector.documents.vocabulary import LINK_COLUMNS, out_of_service, present
+from connector.documents.vocabulary import LINK_COLUMNS, present
 from connector.events import LinkSpec
 from connector.inventory.builder import InventoryBuilder, distinct_names
 from connector.inventory.inventory import Inventory, Position
@@ -61,11 +61,9 @@ def graph_inventory(
         builder.add_device(names[key], _position(attributes))
     _adopt_ids(links)
     for link in links:
-        if out_of_service(link.get("state", "")):
-            builder.left_out[f"links that are {link['state'].lower()}"] += 1
-        else:
-            ports = present(link.get("a_port")), present(link.get("b_port"))
-            builder.add_link(LinkSpec(names[link["a"]], names[link["b"]], *ports, link.get("link")))
+        ports = present(link.get("a_port")), present(link.get("b_port"))
+        spec = LinkSpec(names[link["a"]], names[link["b"]], *ports, link.get("link"))
+        builder.add_link(spec, link.get("state", ""))
     return builder.build(every_edge_counts=every_edge_counts)
 
 

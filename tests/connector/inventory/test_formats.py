@@ -56,6 +56,17 @@ def test_links_that_do_not_exist_yet_are_counted_and_left_out():
     assert pairs(read("a,b,status\nx,y,active\ny,z,Planned\n")) == ["x-y"]
 
 
+def test_a_device_behind_a_down_link_is_still_there():
+    inventory = read("a,b,status\nw,x,up\nx,y,Down\nx,z,planned\n")
+    assert (pairs(inventory), inventory.lone_devices()) == (["w-x"], ["y"])
+
+
+def test_a_cable_is_down_if_either_end_says_so():
+    inventory = read("a,a_port,b,b_port,status\nx,Gi1,y,1,up\nx,Gi2,y,2,up\ny,1,x,GigabitEthernet1,down\n")
+    assert [link.a_port for link in inventory.links] == ["Gi2"]
+    assert inventory.left_out.total() == 2
+
+
 @pytest.mark.parametrize("write", [nx.write_gml, nx.write_graphml, nx.write_edgelist, None])
 def test_what_networkx_writes(tmp_path, write):
     graph = nx.MultiGraph([("ams", "fra"), ("ams", "fra"), ("fra", "köln"), ("köln", "köln")])
