@@ -2,6 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 CHECKED := build/checked-tree
+CHECKED_PYTHON := OFFCONN_CHECKED=1 "$(CURDIR)/$(BIN)/python"
 ENGINE_SOURCES := $(shell find offconn_engine -name '*.py' -o -name '*.pxd')
 
 .PHONY: help install demo test test-checked test-installed lint clean
@@ -23,8 +24,8 @@ test-checked: install ## Run the engine's tests on a build that checks every arr
 	cp -R offconn_engine benchmarks setup.py pyproject.toml README.md LICENSE $(CHECKED)
 	mkdir $(CHECKED)/tests && cp -R tests/__init__.py tests/offconn_engine $(CHECKED)/tests
 	find $(CHECKED) -name '*.so' -delete
-	cd $(CHECKED) && export OFFCONN_CHECKED=1 && "$(CURDIR)/$(BIN)/python" setup.py --quiet build_ext --inplace \
-		&& "$(CURDIR)/$(BIN)/python" -m pytest -W error::pytest.PytestUnraisableExceptionWarning $(ARGS)
+	cd $(CHECKED) && $(CHECKED_PYTHON) setup.py build_ext --inplace >build.log 2>&1 || { cat build.log; false; }
+	cd $(CHECKED) && $(CHECKED_PYTHON) -m pytest -W error::pytest.PytestUnraisableExceptionWarning $(ARGS)
 
 test-installed: install ## Install from a wheel, the sdist and git; run audit and demo. ARGS picks some.
 	PYTHON=$(BIN)/python bash .ci/check-installed $(ARGS)
