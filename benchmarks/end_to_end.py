@@ -13,6 +13,7 @@ import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -188,6 +189,17 @@ def _comparable(row: Iterable[object]) -> list[object]:
     return [sorted(value) if isinstance(value, list | tuple) else value for value in row]
 
 
+def _cenic(bench: Bench, path: Path) -> Result:
+    """A run takes seconds, and so is at the mercy of either JVM. This gives the middle one of three."""
+    events = read_events([path]).events
+    runs = [
+        bench.catch_up_on("CENIC", name, [replace(event, network=name) for event in events], CENIC_INTERVALS)
+        for name in ("cenic-1", "cenic-2", "cenic-3")
+    ]
+    case = f"Catching up on CENIC (median of {', '.join(run.figure for run in runs)})"
+    return sorted(runs, key=lambda run: float(run.figure.split()[0]))[1]._replace(case=case)
+
+
 def _world(network: str, flaps: int) -> list[Event]:
     story = Story(network, world())
     return [*story.opening(pairs=100), *story.flaps(flaps)]
@@ -208,11 +220,11 @@ def main(cenic: Path | None, flaps: int, devices: int, pairs: int, backlog: int,
         bench = Bench(kafka, neo4j, stack)
 
         def results() -> Iterator[Result]:
-            bench.catch_up_on("Warming up the servers", "warm-up", _world("warm-up", min(flaps, 50_000)))
+            bench.catch_up_on(
+                "Warming up the servers", "warm-up", _world("warm-up", min(flaps or 50_000, 50_000))
+            )
             if cenic:
-                yield bench.catch_up_on(
-                    "Catching up on CENIC", "default", read_events([cenic]).events, CENIC_INTERVALS
-                )
+                yield _cenic(bench, cenic)
             if flaps:
                 case = f"Catching up on {flaps:,} flaps of backbone/world, 100 pairs"
                 yield bench.catch_up_on(case, "world", _world("world", flaps))

@@ -19,6 +19,7 @@ class Connector:
     def __init__(self, settings: dict[str, Any], *arguments: str) -> None:
         self._port = free_port()
         environment = {name: value for name, value in os.environ.items() if not name.startswith("OFFCONN_")}
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed package has its bytecode.
         chosen = settings | {"metrics": self._port, "log_level": "warning", "config": os.devnull}
         environment |= {variable_of(name): str(value) for name, value in chosen.items()}
         self._started = time.perf_counter()

@@ -1,6 +1,7 @@
 """The `offconn` command. Each subcommand is the `command` of its module, imported only when it runs."""
 
 import difflib
+import gc
 import importlib
 import io
 import logging
@@ -74,7 +75,9 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     for stream, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
         if getattr(sys, stream) is None:
             setattr(sys, stream, open(os.devnull, mode))  # noqa: SIM115
-    sys.exit(execute(sys.argv[1:] if arguments is None else arguments))
+    exit_code = execute(sys.argv[1:] if arguments is None else arguments)
+    gc.freeze()  # Spares the interpreter's last collections a walk over everything that is about to vanish.
+    sys.exit(exit_code)
 
 
 def execute(arguments: Sequence[str]) -> int:

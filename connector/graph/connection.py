@@ -52,7 +52,8 @@ class Transaction:
         self._transaction = transaction
 
     def run(self, statement: str, /, **parameters: object) -> list[Any]:
-        return self._transaction.run(statement, parameters).values()
+        # Our plans are index seeks at any size, and planning anew as the graph grows stalls a commit.
+        return self._transaction.run(f"CYPHER replan=skip {statement}", parameters).values()
 
 
 class Connection:
