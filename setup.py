@@ -12,7 +12,8 @@ SHARED_RUNTIME = "offconn_engine._kernels.cython_runtime"
 # OFFCONN_CHECKED=1 builds kernels that check every index, for the tests.
 checked = os.environ.get("OFFCONN_CHECKED") == "1"
 generated = Path("build", "checked" if checked else "fast")
-flags = [] if os.name == "nt" else ["-O1" if checked else "-O3", "-g0"]
+# Python builds with -fwrapv, which makes index arithmetic slower. No kernel lets a signed integer overflow.
+flags = [] if os.name == "nt" else ["-O1" if checked else "-O3", "-g0", "-fno-wrapv"]
 
 modules = [
     Extension(
@@ -35,6 +36,7 @@ setup(
             "auto_pickle": False,
             "boundscheck": checked,
             "initializedcheck": checked,
+            "show_performance_hints": not checked,
             "wraparound": False,
             "cdivision": True,
         },

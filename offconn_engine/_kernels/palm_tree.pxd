@@ -14,7 +14,7 @@ cdef class PalmTree:
     cdef void measure_subtrees(self) noexcept nogil
     cdef void _link_arcs(self, Problem problem, int born_by, int dies_from) noexcept nogil
     cdef inline void _link(self, Py_ssize_t arc, Py_ssize_t tail) noexcept nogil
-    @cython.locals(fronds=Py_ssize_t, waiting=Py_ssize_t, visited=Py_ssize_t, arc=Py_ssize_t)
+    @cython.locals(fronds=Py_ssize_t, waiting=Py_ssize_t, visited=Py_ssize_t, arc=Py_ssize_t, here=Py_ssize_t)
     cdef void _search(self, Problem problem) noexcept nogil
     cdef inline void _visit(self, int vertex, int position, int parent, int entry, int root) noexcept nogil
     cdef int _allocate(self, int vertices, int edges) except -1 with gil
