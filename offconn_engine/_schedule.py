@@ -1,6 +1,6 @@
 """Cuts the operations into blocks, and shares the blocks among threads.
 
-A block is about as long as the graph is large. That makes an operation cost O(log n) however
+A block is half as long as the graph is large. That makes an operation cost O(log n) however
 long the sequence is, and bounds the memory. Blocks do not depend on the number of threads, so
 neither do the results.
 """
@@ -38,21 +38,20 @@ class Method(NamedTuple):
     """A reduction, and the shape of the recursion that measured fastest with it."""
 
     reduction: type[Reduction]
-    fan_out: int
     patience: int
-    block_ratio: float
+    fan_out: int = 4
 
     def new_reduction(self) -> Reduction:
         return self.reduction(PalmTree())
 
 
 METHODS = {
-    ("edge", 1): Method(Reduction, 4, 20, 0.5),
-    ("vertex", 1): Method(Reduction, 4, 20, 0.5),
-    ("edge", 2): Method(BridgeForest, 4, 8, 1.0),
-    ("vertex", 2): Method(BlockTree, 4, 10, 1.0),
-    ("edge", 3): Method(Cactus, 4, 14, 1.0),
-    ("vertex", 3): Method(SpqrReduction, 4, 25, 0.5),
+    ("edge", 1): Method(Reduction, patience=8),
+    ("vertex", 1): Method(Reduction, patience=8),
+    ("edge", 2): Method(BridgeForest, patience=8),
+    ("vertex", 2): Method(BlockTree, patience=10),
+    ("edge", 3): Method(Cactus, patience=14),
+    ("vertex", 3): Method(SpqrReduction, patience=25),
 }
 
 
@@ -71,11 +70,15 @@ def localized(script: Script) -> Script:
     tree = PalmTree()
     decompose_whole(static_problem(script.vertex_count, script.initial), [Reduction(tree)])
     position, vertex = (np.asarray(array)[: tree.count] for array in (tree.position, tree.vertex))
-    # Whole rows are faster to look up than two columns. The codes are put back afterwards.
-    ops = position.take(script.ops, mode="clip")
-    ops[:, 0] = script.ops[:, 0]
-    initial = position.take(script.initial)
-    initial = initial.take(np.argsort(-np.maximum(initial[:, 0], initial[:, 1]), kind="stable"), axis=0)
+    # Whole rows are faster to look up than two columns, and a few at a time stay in the cache.
+    ops = np.empty_like(script.ops)
+    for start in range(0, len(ops), SHORTEST_BLOCK):
+        rows = slice(start, start + SHORTEST_BLOCK)
+        position.take(script.ops[rows], mode="clip", out=ops[rows])
+        ops[rows, 0] = script.ops[rows, 0]
+    u, v = position.take(script.initial).T
+    keys = np.sort(np.maximum(u, v).astype(np.int64) << 32 | np.minimum(u, v))[::-1]
+    initial = np.column_stack(((keys & 0xFFFFFFFF).astype(np.int32), (keys >> 32).astype(np.int32)))
     return Script(ops, initial, position.take(script.pairs), tree.count, script.callers_numbers(vertex))
 
 
@@ -88,7 +91,7 @@ class Schedule(Generic[Worker]):
     def __init__(self, recursion: type[Worker], script: Script, kind: Kind, k: int) -> None:
         self.timeline = Timeline(script.vertex_count, k, kind == "separator")
         self._script = script
-        self._method = method = method_for(kind, k)
+        method = method_for(kind, k)
         self._new_worker: Callable[[], Worker] = lambda: recursion(
             method.new_reduction(), kind != "edge", method.fan_out, method.patience
         )
@@ -120,9 +123,7 @@ class Schedule(Generic[Worker]):
                     worker.cancelled = True
 
     def _block_length(self) -> int:
-        return max(
-            SHORTEST_BLOCK, int(self._method.block_ratio * self.timeline.size()), len(self._script.pairs)
-        )
+        return max(SHORTEST_BLOCK, self.timeline.size() // 2, len(self._script.pairs))
 
     def _work(self, worker: Worker, solve: Callable[[Worker, int, int], None]) -> None:
         ops = self._script.ops

@@ -6,6 +6,8 @@ from offconn_engine._kernels.problem import Problem
 from offconn_engine._kernels.recursion import Recursion
 
 FEW_QUERIES = 64
+MOST_PARTS = 16
+STEADY_PER_TRANSIENT = 13
 UNLIMITED = 2**62
 
 
@@ -19,11 +21,8 @@ class QueryRecursion(Recursion):
         if cuts is not None:
             self.cuts = cuts
         with cython.nogil:
-            count = self.root.question_count
-            if self.dwarfs_its_changes(self.root):
-                self._descend(self.root, 0, count)
-            elif count > FEW_QUERIES:
-                self._split(self.root, 0)
+            if self.root.question_count > FEW_QUERIES or self.dwarfs_its_changes(self.root):
+                self._split(self.root, 0, 1)
             else:
                 self._solve(self.root)
             if self.wants_cuts and not self.cancelled:
@@ -36,11 +35,14 @@ class QueryRecursion(Recursion):
     def _solve(self, problem: Problem) -> int:
         # Over a range much longer than the graph is large, most arcs that a search meets are dead.
         is_long = problem.transient_count > 2 * problem.vertex_count and problem.question_count > FEW_QUERIES
-        return self._split(problem, 0 if is_long else self._search(problem))
+        return self._split(problem, 0 if is_long else self._search(problem), self.fan_out)
 
-    def _split(self, problem: Problem, first: int) -> int:
+    def _split(self, problem: Problem, first: int, fewest_parts: int) -> int:
+        """A reduction pays only where few of the graph's edges change, so a busier range has more parts."""
         count = problem.question_count - first
-        parts = min(self.fan_out, count)
+        steady = problem.vertex_count + problem.edge_count - problem.transient_count
+        wanted = min(MOST_PARTS, STEADY_PER_TRANSIENT * problem.transient_count // steady)
+        parts = min(max(fewest_parts, wanted), count)
         for part in range(parts):
             self._descend(problem, first + count * part // parts, first + count * (part + 1) // parts)
         return 0

@@ -11,7 +11,7 @@ class Recursion:
     """One thread's workspace. The timeline fills `root`, and a subclass solves it.
 
     A problem is answered by path search as far as that is cheap, and the rest is split `fan_out`
-    ways. It may spend `patience` steps of search for each of its vertices and edges, about what
+    ways or more. It may spend `patience` steps of search for each of its vertices and edges, about what
     splitting it costs, so searching never changes the order of the running time.
     """
 
