@@ -78,7 +78,9 @@ def find_predecessor(graph: Graph, spec: LinkSpec, inventory: int | None) -> Lin
             return confirmed == 2 and not link.named
         if link.declared == NEVER and not link.named:
             return confirmed != _MISMATCH
-        return confirmed == 2 and link.declared < inventory
+        # A link without an id was known by its ends alone, so agreeing with all of those is enough.
+        needed = 2 if link.named else bool(link.a_port) + bool(link.b_port)
+        return confirmed == needed and link.declared < inventory
 
     candidates = filter(is_same, graph.links_between(spec.a, spec.b))
     return min(candidates, key=lambda link: (-ports_confirmed(spec, link), link.id), default=None)

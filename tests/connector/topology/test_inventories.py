@@ -47,6 +47,14 @@ def test_an_inventory_does_not_undo_a_failure(run, failure):
         assert "a:3--c:3" in run.usable()
 
 
+@pytest.mark.parametrize("old", [LinkSpec("a", "d"), LinkSpec("a", "d", "4")])
+def test_an_id_for_a_failed_link_with_unknown_ports_does_not_revive_it(run, old):
+    run.play(*inventory_events([old], [], 2), event(3, "link_down", "a", "d"))
+    run.restart()
+    run.play(*inventory_events([old._replace(link="cable-7")], [], 4))
+    assert {link.id: link.up for link in run.links.values()} == {"cable-7": False}
+
+
 def test_a_failure_that_comes_late_is_not_overtaken_by_an_inventory(run):
     run.play(*inventory_events([AB, BC], [], 10))
     run.play_late(20, event(5, "link_down", "a", "b"))
