@@ -60,6 +60,10 @@ class PalmTree:
         self.first_arc[tail] = arc
 
     def _search(self, problem: Problem) -> None:
+        """Branches cost most here, so `back`, the arc to the parent, is stepped over without one.
+
+        For the same reason a frond or a place to resume is always written, but counted only if due.
+        """
         visited = 0
         fronds = 0
         for start in range(self.count):
@@ -69,32 +73,40 @@ class PalmTree:
             self._visit(start, here, -1, -1, root)
             visited += 1
             arc = self.first_arc[start]
+            back = after_back = -1
             waiting = 0
             while True:
                 if arc < 0:
                     if waiting == 0:
                         break
-                    waiting -= 2
+                    waiting -= 4
                     arc = self.resume[waiting]
                     here = self.resume[waiting + 1]
+                    back = self.resume[waiting + 2]
+                    after_back = self.resume[waiting + 3]
                 neighbour = problem.ends[arc ^ 1]
-                edge = arc >> 1
-                arc = self.next_arc[arc]
                 there = self.position[neighbour]
-                # Both arms write first and count the write only if it was due: branches cost more.
+                following = self.next_arc[arc]
+                following = after_back if following == back else following
                 if there < 0:
-                    self.resume[waiting] = arc
+                    self.resume[waiting] = following
                     self.resume[waiting + 1] = here
-                    waiting += 2 * (arc >= 0)
-                    self._visit(neighbour, visited, here, edge, root)
+                    self.resume[waiting + 2] = back
+                    self.resume[waiting + 3] = after_back
+                    waiting += 4 * (following >= 0)
+                    self._visit(neighbour, visited, here, arc >> 1, root)
                     here = visited
                     visited += 1
-                    arc = self.first_arc[neighbour]
+                    back = arc ^ 1
+                    after_back = self.next_arc[back]
+                    following = self.first_arc[neighbour]
+                    arc = after_back if following == back else following
                 else:
                     self.frond_source[fronds] = here
                     self.frond_target[fronds] = there
-                    self.frond_edge[fronds] = edge
-                    fronds += (there < here) & (edge != self.entry[here])
+                    self.frond_edge[fronds] = arc >> 1
+                    fronds += there < here
+                    arc = following
         self.frond_count = fronds
 
     def _visit(self, vertex: int, position: int, parent: int, entry: int, root: int) -> None:
@@ -116,7 +128,7 @@ class PalmTree:
         self.low = ints(self.vertex_room)
         self.size = ints(self.vertex_room)
         self.first_arc = ints(self.vertex_room)
-        self.resume = ints(2 * self.vertex_room)
+        self.resume = ints(4 * self.vertex_room)
         self.next_arc = ints(2 * self.edge_room)
         self.frond_source = ints(self.edge_room)
         self.frond_target = ints(self.edge_room)
