@@ -62,7 +62,7 @@ def method_for(kind: Kind, k: int) -> Method:
 def localized(script: Script) -> Script:
     """Renumber a large graph in depth-first order, if it will be searched often enough to repay that.
 
-    Searches then walk through memory mostly in order, at a third of the cost.
+    Searches then walk through memory mostly in order, at about half the cost.
     """
     size = script.vertex_count + len(script.initial)
     if size < CACHED_GRAPH or len(script.ops) < size:
