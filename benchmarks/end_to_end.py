@@ -26,9 +26,9 @@ from end_to_end_process import Connector
 from connector.broker import publish
 from connector.config import Settings
 from connector.events import Event
-from connector.files import read_events
-from connector.graph import GraphStore
+from connector.inputs.eventlog import read_events
 from connector.servers import KafkaServer, Neo4jServer, running
+from connector.store import GraphStore
 from connector.verdicts import Network
 
 CENIC_INTERVALS = 7_682

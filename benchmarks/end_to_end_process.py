@@ -9,7 +9,7 @@ from http.client import HTTPConnection
 from pathlib import Path
 from typing import Any, Self
 
-from connector.config_sources import variable_of
+from connector.config.sources import variable_of
 from connector.servers import free_port
 
 _PATIENCE_SECONDS = 1800

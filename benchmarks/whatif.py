@@ -15,9 +15,10 @@ import igraph
 import numpy as np
 import topohub
 
+from connector.analysis.baseline import Baseline
+from connector.analysis.exposure import CUT_OFF, EXPOSED, REDUNDANT
+from connector.analysis.whatif import Ranking, device_scenarios, link_scenarios, rank
 from connector.events import LinkSpec, inventory_events
-from connector.planning import Baseline, Ranking, device_scenarios, link_scenarios, rank
-from connector.report.exposure import CUT_OFF, EXPOSED, REDUNDANT
 from connector.verdicts import DeviceRow, LinkRow, Network
 
 TARGET = 20

@@ -12,7 +12,13 @@ from pydantic import ConfigDict, SkipValidation, StringConstraints, TypeAdapter,
 from pydantic_core import from_json, to_json
 
 from connector.errors import InputError
-from connector.limits import MAX_LINK_ID_LENGTH, MAX_NAME_LENGTH, MAX_NESTING, MAX_RECORD_BYTES
+from connector.limits import (
+    MAX_LINK_ID_LENGTH,
+    MAX_NAME_LENGTH,
+    MAX_NESTING,
+    MAX_NOTE_LENGTH,
+    MAX_RECORD_BYTES,
+)
 from connector.times import format_time, parse_time
 
 DEFAULT_NETWORK = "default"
@@ -29,6 +35,11 @@ EventType = Literal[
     "watch",
     "unwatch",
     "query",
+    "transit_off",
+    "transit_on",
+    "risk_declared",
+    "risk_removed",
+    "heartbeat",
     # As link_down and link_up, for a link that must already exist.
     "link_failed",
     "link_restored",
@@ -42,8 +53,23 @@ EventType = Literal[
     "router_up",
     "router_down",
     "source_down",
+    "source_up",
+    # Facts about links and ports: the point of failure `group`, the label `name`, the bundle `name`.
+    "link_shared",
+    "link_labelled",
+    "port_bundled",
+    # Ends the facts of this `source` that the step has not repeated.
+    "facts_complete",
+    # See `connector.doubts`. An unread record is a doubt only if the topology has a link on its port.
+    "doubt",
+    "doubt_ended",
+    "unread",
 ]
 EVENT_TYPES: tuple[EventType, ...] = get_args(EventType)
+Reading = Literal["out", "no_transit", "missing"]
+
+# The `source` of an inventory's facts. `inventory_complete` is also their `facts_complete`.
+INVENTORY = "inventory"
 
 _Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=MAX_NAME_LENGTH)]
 _LinkId = Annotated[
@@ -70,6 +96,12 @@ class Event:
     name: _Name | None = None
     source: _Name | None = None
     layer: _Name | None = None
+    neighbour: _Name | None = None
+    group: _Name | None = None
+    kind: _Name | None = None
+    about: _LinkId | None = None
+    note: Annotated[str, StringConstraints(max_length=MAX_NOTE_LENGTH)] | None = None
+    reading: Reading | None = None
 
     def to_dict(self) -> dict[str, str]:
         """The fields that are set, as they appear in JSON."""
@@ -89,20 +121,32 @@ _REQUIRED = {
     kind: required
     for required, kinds in {
         ("a", "b"): "watch unwatch query",
-        ("device", "port"): "port_up port_down",
-        ("device",): "device_up device_down device_removed device_declared",
+        ("device", "port"): "port_up port_down unread",
+        ("device",): "device_up device_down device_removed device_declared transit_off transit_on",
+        ("device", "port", "name"): "port_bundled",
+        ("group",): "risk_declared risk_removed",
+        ("kind", "about"): "doubt doubt_ended",
         ("a", "b", "source"): "adjacency_up adjacency_down",
         ("device", "source"): "router_up router_down",
-        ("source",): "source_down",
-        (): "inventory_complete",
+        ("source",): "source_down source_up facts_complete",
+        (): "inventory_complete heartbeat",
     }.items()
     for kind in kinds.split()
 }
 _TYPES_THAT_USE = {
     "id": ("query", "adjacency", "router"),
-    "name": ("router",),
-    "source": ("adjacency", "router", "source"),
-    "layer": ("adjacency",),
+    "name": ("router", "link_labelled", "port_bundled"),
+    "source": (
+        *("adjacency", "router", "source", "transit", "risk", "doubt", "facts"),
+        *("link_shared", "link_labelled", "port_bundled"),
+    ),
+    "layer": ("adjacency", "port"),
+    "neighbour": ("port",),
+    "group": ("risk", "link_shared"),
+    "kind": ("doubt", "unread"),
+    "about": ("doubt",),
+    "note": ("doubt", "unread"),
+    "reading": ("doubt",),
 }
 _OCCASIONAL_FIELDS = frozenset(_TYPES_THAT_USE)
 # Text has no control characters but for white space and a terminal's colour codes.
@@ -174,7 +218,7 @@ def _explain(error: ValidationError) -> str:
     if first["type"] == "missing":
         return "the event has no type; if it is another producer's record, choose its format with --feed"
     if field == "type":
-        return f"unknown type {first['input']!r:.40}; use one of {', '.join(EVENT_TYPES[:11])}"
+        return f"unknown type {first['input']!r:.40}; use one of {', '.join(EVENT_TYPES[:16])}"
     if first["type"] == "string_too_long":
         return f"{field} is longer than the limit of {first['ctx']['max_length']} characters"
     return f"{field} must be text or a number, not {first['input']!r:.40}"

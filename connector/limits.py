@@ -6,6 +6,7 @@ MAX_RECORD_BYTES = 16 * 1024 * 1024
 # longest key is a network's name with a link id made of two devices and two ports.
 MAX_NAME_LENGTH = 255
 MAX_LINK_ID_LENGTH = 4 * MAX_NAME_LENGTH + 20
+MAX_NOTE_LENGTH = 2_000
 
 # Levels of arrays and objects in one JSON record. This is where pydantic's parser stops.
 MAX_NESTING = 200

@@ -5,18 +5,21 @@ from pathlib import Path
 
 import click
 
+from connector.analysis.audit import audit_events
+from connector.analysis.requirements import check
 from connector.cli import options, reports
-from connector.cli.inputs import load_events, read_options, tell
+from connector.cli.inputs import load_events, tell
 from connector.cli.progress import progress
 from connector.config import Settings
-from connector.documents import TimeReader
 from connector.errors import InputError
-from connector.files.log import BAD_ROWS
-from connector.files.outages import AMBIGUOUS, UNKNOWN
-from connector.report import audit_events, check, render_page, summary_lines
-from connector.report.records import AUDIT_FIELDS, audit_records, write_csv, write_jsonl
-from connector.report.summary import table_lines, warnings_of
-from connector.report.violations import write_junit
+from connector.inputs.eventlog.log import BAD_ROWS
+from connector.inputs.eventlog.outages import AMBIGUOUS, UNKNOWN
+from connector.inputs.options import read_options
+from connector.inputs.text import TimeReader
+from connector.render.page import render_page
+from connector.render.records import AUDIT_FIELDS, audit_records, write_csv, write_jsonl
+from connector.render.summary import summary_lines, table_lines, warnings_of
+from connector.render.violations import write_junit
 
 
 @click.command()
@@ -24,7 +27,7 @@ from connector.report.violations import write_junit
 @options.with_settings(*options.VERDICTS)
 @click.option("--since", metavar="TIME", help="Report from this time on. Earlier events still count.")
 @click.option("--until", metavar="TIME", help="Report up to, not including, this time.")
-@reports.with_requirement
+@options.with_settings(*options.REQUIREMENTS)
 @reports.with_output("table", "jsonl", "csv", "junit")
 @click.option(
     "--html",
@@ -36,8 +39,6 @@ def command(
     files: tuple[str, ...],
     since: str | None,
     until: str | None,
-    require: tuple[str, ...],
-    grace: str | None,
     output_format: str,
     level: str | None,
     top: int,
@@ -54,7 +55,7 @@ def command(
     offconn audit events.csv --core ams --core fra --html report.html
     offconn audit events.csv --watch ams fra --require biconnected --grace 30s
     """
-    requirement = reports.requirement_of(require, grace, output_format)
+    requirement = reports.requirement_of(settings.require, settings.grace, output_format)
     links_only = reports.is_links_only(level, requirement)
     start, end = _time("--since", since, settings), _time("--until", until, settings)
     if not files and settings.topology is None:

@@ -10,9 +10,10 @@ _OWN = "Options"
 _SECTIONS = {
     _OWN: (),
     "Kafka": (*options.KAFKA, "partitions", "dead_letter_topic", "scale_out", "group_id", "session_timeout"),
-    "Neo4j": (*options.NEO4J, "neo4j_timeout", "retention"),
+    "Neo4j": (*options.NEO4J, "neo4j_timeout"),
+    "History": options.HISTORY,
     "Your own graph": options.OWN_GRAPH,
-    "Windows": (*options.WINDOWS, "max_clock_skew"),
+    "Windows": options.WINDOWS,
     "Reading input": tuple(name for name in options.FILES if name != "topology"),
     "General": ("connect_timeout", "threads", "metrics", *options.LOGS, "config"),
 }

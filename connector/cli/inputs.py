@@ -8,28 +8,12 @@ import click
 
 from connector.cli.progress import progress
 from connector.config import Settings
-from connector.files import EventLog, FileOptions, read_events
-from connector.inventory import Inventory, load_inventory
+from connector.inputs.eventlog import EventLog, read_events
+from connector.inputs.inventory import Inventory, load_inventory
+from connector.inputs.options import read_options
 from connector.logs import logging_json, printable
 
 _log = logging.getLogger(__name__)
-
-
-def read_options(settings: Settings, *, start: int = 0, spell_out: bool = False) -> FileOptions:
-    return FileOptions(
-        encoding=settings.encoding,
-        timezone=settings.zone,
-        date_order=settings.date_order,
-        columns={field.strip().lower(): heading.strip() for field, heading in settings.columns.items()},
-        topology=settings.topology,
-        network=settings.network,
-        feed=None if settings.feed.lower() == "offconn" else settings.feed,
-        aliases=settings.aliases,
-        year=settings.year,
-        skip_bad=settings.skip_bad,
-        start=start,
-        spell_out=spell_out,
-    )
 
 
 def load_events(

@@ -7,28 +7,38 @@ from typing import Any, Literal, get_args, get_origin
 
 import click
 from click.core import ParameterSource
+from pydantic import SecretStr
 
 from connector.config import Settings
-from connector.config_sources import flag_of, load_settings, metavar_of, warn_of_misspelt_variables
+from connector.config.feeds import FeedSettings
+from connector.config.files import FileSettings
+from connector.config.kafka import KafkaSettings
+from connector.config.neo4j import OwnGraphSettings
+from connector.config.questions import QuestionSettings, RequirementSettings
+from connector.config.sources import flag_of, load_settings, metavar_of, warn_of_misspelt_variables
+from connector.config.stream import HistorySettings, WindowSettings
+from connector.config.types import Section
 from connector.logs import configure_logging
 
-# Passwords have no flags: other users of a machine can read its command lines.
-KAFKA = (
-    "kafka",
-    "topic",
-    "kafka_security",
-    "kafka_sasl_mechanism",
-    "kafka_username",
-    "kafka_ca_file",
-    "kafka_cert_file",
-    "kafka_key_file",
-)
+
+def flags_of(section: type[Section]) -> tuple[str, ...]:
+    """Credentials have no flags: other users of a machine can read its command lines."""
+    return tuple(
+        name
+        for name, field in section.model_fields.items()
+        if SecretStr not in get_args(field.annotation) and name != "neo4j_username"
+    )
+
+
+KAFKA = tuple(name for name in flags_of(KafkaSettings) if name.startswith("kafka") or name == "topic")
 NEO4J = ("neo4j", "neo4j_database", "neo4j_ca_file")
-OWN_GRAPH = ("source_label", "source_key", "source_relationship", "source_ports", "source_link_id")
-WINDOWS = ("window", "lateness", "max_window_events", "max_buffered_events")
-VERDICTS = ("watch", "core")
-INPUTS = ("topology", "network", "feed", "aliases", "timezone")
-FILES = (*INPUTS, "columns", "encoding", "date_order", "year", "skip_bad")
+OWN_GRAPH = flags_of(OwnGraphSettings)
+WINDOWS = flags_of(WindowSettings)
+HISTORY = flags_of(HistorySettings)
+VERDICTS = flags_of(QuestionSettings)
+REQUIREMENTS = flags_of(RequirementSettings)
+FEEDS = flags_of(FeedSettings)
+FILES = (*flags_of(FileSettings), *FEEDS)
 LOGS = ("log_format", "log_level")
 
 Command = Callable[..., Any]

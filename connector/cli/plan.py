@@ -4,22 +4,24 @@ import sys
 
 import click
 
+from connector.analysis.plan import check_plan, forecast
+from connector.analysis.schedule import read_plan
 from connector.cli import options, reports
-from connector.cli.baseline import load_start, with_source
-from connector.cli.inputs import read_options, tell
+from connector.cli.inputs import tell
+from connector.cli.start import load_start, with_source
 from connector.config import Settings
-from connector.documents import read_document
-from connector.planning import check_plan, forecast, read_plan
-from connector.planning.output import PLAN_FIELDS, plan_lines, plan_records
-from connector.report.records import write_csv, write_jsonl
-from connector.report.violations import write_junit
+from connector.inputs.options import read_options
+from connector.inputs.text import read_document
+from connector.render.planning import PLAN_FIELDS, plan_lines, plan_records
+from connector.render.records import write_csv, write_jsonl
+from connector.render.violations import write_junit
 
 
 @click.command()
 @click.argument("plan_file", metavar="PLAN")
 @click.argument("files", nargs=-1, metavar="[EVENTS...]")
 @options.with_settings(*options.VERDICTS)
-@reports.with_requirement
+@options.with_settings(*options.REQUIREMENTS)
 @click.option(
     "--allow-existing",
     is_flag=True,
@@ -30,8 +32,6 @@ from connector.report.violations import write_junit
 def command(
     plan_file: str,
     files: tuple[str, ...],
-    require: tuple[str, ...],
-    grace: str | None,
     allow_existing: bool,
     output_format: str,
     level: str | None,
@@ -53,7 +53,7 @@ def command(
     offconn plan works.csv --topology network.gml --core ams --core fra
     offconn plan works.csv --neo4j bolt://localhost:7687 --require connected
     """
-    requirement = reports.requirement_of(require, grace, output_format)
+    requirement = reports.requirement_of(settings.require, settings.grace, output_format)
     if allow_existing and requirement is None:
         raise click.UsageError("--allow-existing needs --require FLAG.")
     links_only = reports.is_links_only(level, requirement)

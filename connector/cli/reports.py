@@ -5,14 +5,13 @@ from collections.abc import Iterable, Sequence
 
 import click
 
+from connector.analysis.requirements import Check, Requirement
 from connector.cli.options import Command
 from connector.errors import InputError
-from connector.files import EventLog
-from connector.report import Check, Requirement
-from connector.report.summary import DEFAULT_TOP
-from connector.report.violations import check_lines
-from connector.times import parse_duration
-from connector.verdicts import FLAGS, Rejection
+from connector.inputs.eventlog import EventLog
+from connector.render.summary import DEFAULT_TOP
+from connector.render.violations import check_lines
+from connector.verdicts import Rejection
 
 EXIT_VIOLATED = 1
 
@@ -45,30 +44,14 @@ def with_output(*formats: str) -> Command:
     return decorate
 
 
-def with_requirement(function: Command) -> Command:
-    function = click.option(
-        "--grace", metavar="DURATION", help="Excuse a lapse that ends within this time, such as 30s."
-    )(function)
-    return click.option(
-        "--require",
-        multiple=True,  # so that a second one is refused, and not silently preferred
-        metavar="FLAG",
-        help=f"Exit with 1 unless this always holds. One of {', '.join(FLAGS)}.",
-    )(function)
-
-
-def requirement_of(require: Sequence[str], grace: str | None, output_format: str) -> Requirement | None:
+def requirement_of(require: Sequence[str], grace: int | None, output_format: str) -> Requirement | None:
     if len(require) > 1:
         raise click.UsageError("Give --require once; to check two flags, run twice.")
     if not require:
         if grace is not None or output_format == "junit":
             raise click.UsageError(f"{'--grace' if grace else '--format junit'} needs --require FLAG.")
         return None
-    try:
-        allowed = 0 if grace is None else parse_duration(grace)
-    except InputError as error:
-        raise InputError(f"--grace: {error}") from None
-    return Requirement(require[0].strip().lower().replace("-", "_"), allowed)
+    return Requirement(require[0].strip().lower().replace("-", "_"), grace or 0)
 
 
 def is_links_only(level: str | None, requirement: Requirement | None) -> bool:

@@ -19,10 +19,10 @@ from connector.cli.progress import progress
 from connector.config import Settings
 from connector.errors import InputError
 from connector.events import Event, inventory_events
-from connector.feeds import open_feed
-from connector.graph import GraphStore
+from connector.inputs.feeds import open_feed
 from connector.metrics import Metrics
 from connector.service import Inventory, Service, Totals
+from connector.store import GraphStore
 
 log = logging.getLogger(__name__)
 
@@ -39,10 +39,7 @@ _identity = attrgetter("type", "a", "a_port", "b", "b_port", "link", "device")
     *options.NEO4J,
     *options.VERDICTS,
     *options.WINDOWS,
-    "max_clock_skew",
-    *options.INPUTS,
-    "encoding",
-    "columns",
+    *(name for name in options.FILES if name not in ("year", "skip_bad")),
     *options.OWN_GRAPH,
     "dead_letter_topic",
     "scale_out",
@@ -50,7 +47,7 @@ _identity = attrgetter("type", "a", "a_port", "b", "b_port", "link", "device")
     "session_timeout",
     "connect_timeout",
     "neo4j_timeout",
-    "retention",
+    *options.HISTORY,
     "threads",
     "metrics",
     *options.LOGS,

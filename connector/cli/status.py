@@ -12,8 +12,8 @@ from connector.broker import Partition, Reader
 from connector.cli import options
 from connector.config import Settings
 from connector.errors import ServerError
-from connector.graph import GraphStore
 from connector.logs import printable
+from connector.store import GraphStore
 from connector.times import format_time
 
 _LEVELS = ("cut off", "exposed to one failure", "exposed to two", "triconnected")

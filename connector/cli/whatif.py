@@ -4,14 +4,16 @@ import sys
 
 import click
 
+from connector.analysis.schedule import read_risk_groups
+from connector.analysis.whatif import Scenario, device_scenarios, link_scenarios, rank
 from connector.cli import options, reports
-from connector.cli.baseline import load_start, with_source
-from connector.cli.inputs import read_options, tell
+from connector.cli.inputs import tell
+from connector.cli.start import load_start, with_source
 from connector.config import Settings
-from connector.documents import read_document
-from connector.planning import Scenario, device_scenarios, link_scenarios, rank, read_risk_groups
-from connector.planning.output import WHATIF_FIELDS, whatif_lines, whatif_records
-from connector.report.records import write_csv, write_jsonl
+from connector.inputs.options import read_options
+from connector.inputs.text import read_document
+from connector.render.planning import WHATIF_FIELDS, whatif_lines, whatif_records
+from connector.render.records import write_csv, write_jsonl
 
 _SCENARIOS = {"links": link_scenarios, "devices": device_scenarios}
 
@@ -25,13 +27,11 @@ _SCENARIOS = {"links": link_scenarios, "devices": device_scenarios}
     multiple=True,
     help="Fail each of these in turn. Repeatable.  [default: both, unless --groups is given]",
 )
-@click.option("--groups", metavar="FILE", help="Fail each shared-risk group of this table in turn.")
 @reports.with_output("jsonl", "csv")
 @with_source
 def command(
     files: tuple[str, ...],
     fail: tuple[str, ...],
-    groups: str | None,
     output_format: str,
     level: str | None,
     top: int,
@@ -54,6 +54,7 @@ def command(
     offconn whatif --topology network.gml --watch ams mil --groups ducts.csv
     """
     baseline, aliases = load_start(files, live, settings)
+    groups = settings.groups
     links_only = reports.is_links_only(level, None)
     scenarios: list[Scenario] = []
     for kind, list_scenarios in _SCENARIOS.items():

@@ -10,8 +10,8 @@ from neo4j import Driver
 from neo4j.time import DateTime
 
 from connector.demo.scenario import NETWORK, WATCHES, Scenario
-from connector.graph.cookbook import Recipe, recipes
-from connector.report.text import columns
+from connector.render.text import columns
+from connector.store.cookbook import Recipe, recipes
 from connector.times import DAY, HOUR, MINUTE, format_time, to_datetime
 
 _ROWS_SHOWN = 5

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from connector.broker import DeadLetter, Partition
 from connector.events import Event
-from connector.graph import WindowRow
+from connector.store import WindowRow
 from connector.verdicts import Entry, Network, Outcome
 from connector.windows import Arrival, Window
 

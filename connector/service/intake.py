@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from connector.broker import DeadLetter, KafkaRecord
 from connector.config import Settings
 from connector.errors import InputError
-from connector.feeds import Feed, Record
+from connector.inputs.feeds import Feed, Record
 from connector.service.cursor import Cursor
 from connector.times import MILLISECOND, SECOND, format_duration, format_time
 from connector.windows import Arrival, Clock

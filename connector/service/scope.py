@@ -10,7 +10,7 @@ from connector.broker import Chunk, DeadLetter, Partition, Survey
 from connector.config import Settings
 from connector.errors import InputError
 from connector.events import Event
-from connector.feeds import Feed
+from connector.inputs.feeds import Feed
 from connector.service import gaps
 from connector.service.batch import Batch
 from connector.service.checkpoint import Checkpoint, Position

@@ -11,9 +11,7 @@ from functools import partial
 from connector.broker import Membership, Partition, Reader, Survey
 from connector.config import Settings
 from connector.errors import ServerUnavailableError
-from connector.feeds import Feed
-from connector.graph import FencedError, GraphStore
-from connector.graph.checkpoints import foreign_network_error
+from connector.inputs.feeds import Feed
 from connector.metrics import Metrics
 from connector.service.checkpoint import Checkpoint
 from connector.service.cursor import Cursor
@@ -21,6 +19,8 @@ from connector.service.patience import Patience, StoppedError
 from connector.service.scope import Inventory, Scope
 from connector.service.tally import Tally, Totals
 from connector.service.writer import Writer
+from connector.store import FencedError, GraphStore
+from connector.store.claims import foreign_network_error
 from connector.times import MILLISECOND, SECOND
 from connector.verdicts import Network
 from connector.windows import Clock

@@ -8,9 +8,9 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import product
 
-from connector.graph import WindowRow
 from connector.metrics import Metrics
 from connector.service.batch import Batch
+from connector.store import WindowRow
 from connector.times import format_time
 from connector.verdicts import Network, Unknown
 

@@ -8,11 +8,11 @@ from functools import partial
 
 from connector.broker import DeadLetters, Partition
 from connector.config import Settings
-from connector.graph import FencedError, GraphStore
 from connector.metrics import Metrics
 from connector.service.batch import Batch
 from connector.service.patience import Patience, StoppedError
 from connector.service.tally import Tally
+from connector.store import FencedError, GraphStore
 
 # One being written and one ready behind it. More would only use memory.
 _MOST_BATCHES = 2

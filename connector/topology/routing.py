@@ -8,9 +8,9 @@ from dataclasses import astuple, dataclass, field
 from typing import Any
 
 from connector.events import Event, LinkSpec
+from connector.topology.declarations import Inventories
 from connector.topology.elements import NEVER, Link, encode, oriented
 from connector.topology.graph import Graph
-from connector.topology.inventories import Inventories
 
 # For each source, for each of its advertisements (one a level, say): [its time, whether it stands].
 Adverts = dict[str, dict[str, list[Any]]]
@@ -56,6 +56,13 @@ class Routing:
         self._routers: dict[str, _Router] = {}
         self._owner_of_name: dict[str, str] = {}
         self._source_lost: dict[str, int] = {}
+        self.handlers = {
+            "adjacency_up": self.adjacency,
+            "adjacency_down": self.adjacency,
+            "router_up": self.router,
+            "router_down": self.router,
+            "source_down": self.source_down,
+        }
 
     def restore(self, key: list[str], value: list[Any]) -> None:
         match key:

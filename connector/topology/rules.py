@@ -9,10 +9,9 @@ from typing import Any
 
 from connector.errors import InputError
 from connector.events import Event, LinkSpec
-from connector.ports import port_key
+from connector.topology.declarations import Inventories
 from connector.topology.elements import NEVER, Link, Tombstone, Unknown
 from connector.topology.graph import MOMENT, Graph
-from connector.topology.inventories import Inventories
 from connector.topology.matching import (
     create_link,
     find_link,
@@ -22,6 +21,7 @@ from connector.topology.matching import (
     ports_confirmed,
     spec_of,
 )
+from connector.topology.port_states import PortStates
 from connector.topology.routing import Routing
 
 # Applies an event of the given time. InputError rejects the event, and nothing has then changed.
@@ -34,7 +34,7 @@ _UP = frozenset(("link_up", "link_restored"))
 class Topology:
     def __init__(self) -> None:
         self.graph = Graph()
-        self._port_updated: dict[tuple[str, str], int] = {}
+        self._ports = PortStates(self.graph)
         self._inventories = Inventories(self.graph)
         self._routing = Routing(self.graph, self._inventories)
         self.handlers: dict[str, Handler] = {
@@ -43,19 +43,14 @@ class Topology:
             "link_failed": self._set_link,
             "link_restored": self._set_link,
             "link_removed": self._remove_link,
-            "port_up": self._set_port,
-            "port_down": self._set_port,
+            **self._ports.handlers,
             "device_up": self._set_device,
             "device_down": self._set_device,
             "device_removed": self._set_device,
             "link_declared": self._inventories.declare_link,
             "device_declared": self._inventories.declare_device,
             "inventory_complete": self._inventories.complete,
-            "adjacency_up": self._routing.adjacency,
-            "adjacency_down": self._routing.adjacency,
-            "router_up": self._routing.router,
-            "router_down": self._routing.router,
-            "source_down": self._routing.source_down,
+            **self._routing.handlers,
         }
 
     def restore(self, key: list[str], value: list[Any]) -> None:
@@ -63,10 +58,8 @@ class Topology:
         match key:
             case ["link", link_id]:
                 self.graph.bury(Tombstone(link_id, *value))
-            case ["port", device, port]:
-                up, self._port_updated[device, port] = value
-                if not up:
-                    self.graph.down_ports(device).add(port)
+            case [kind, *_] if kind.startswith("port"):
+                self._ports.restore(key, value)
             case ["inventory"]:
                 self._inventories.latest = value[0]
             case _:
@@ -149,28 +142,6 @@ class Topology:
             a, b, a_port, b_port, _ = spec or (None,) * 5
             graph.bury(Tombstone(link_id, a, b, a_port, b_port, event.link is not None, True, ts, NEVER))
             graph.changes.unknown[Unknown("link", link_id)] += 1
-
-    def _set_port(self, event: Event, ts: int) -> None:
-        assert event.device is not None
-        assert event.port is not None
-        graph, name, key, up = self.graph, event.device, port_key(event.port), event.type == "port_up"
-        if ts < self._port_updated.get((name, key), NEVER):
-            graph.changes.superseded += 1
-            return
-        # The state of a port without a link is kept, since an inventory may yet bring the link.
-        self._port_updated[name, key] = ts
-        graph.changes.ports[name, key] = (up, ts)
-        if up:
-            graph.down_ports(name).discard(key)
-        else:
-            graph.down_ports(name).add(key)
-        if not graph.has_device(name):
-            graph.changes.unknown[Unknown("device", name)] += 1
-        elif not (links := graph.links_at(graph.devices[name], key)):
-            graph.changes.unknown[Unknown("port", f"{name}:{event.port}")] += 1
-        else:
-            for link in links:
-                graph.refresh(link)
 
     def _set_device(self, event: Event, ts: int) -> None:
         assert event.device is not None

@@ -1,9 +1,9 @@
-"""Writes this folder's examples and docs/cypher.md from connector/graph/cookbook.cypher."""
+"""Writes this folder's examples and docs/cypher.md from connector/store/cookbook.cypher."""
 
 import json
 from pathlib import Path
 
-from connector.graph.cookbook import Recipe, recipes
+from connector.store.cookbook import Recipe, recipes
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -14,7 +14,7 @@ Questions to ask of [the graph](graph-model.md). A test runs each against Neo4j 
 
 In Neo4j Browser, run the `:param` line first, with your own values, then the statement. Each is also a file
 in [deploy/cypher](../deploy/cypher), for `cypher-shell -f FILE`. To change one, edit
-`connector/graph/cookbook.cypher` and run `python deploy/cypher/render.py`.
+`connector/store/cookbook.cypher` and run `python deploy/cypher/render.py`.
 """
 
 

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from connector.config import Settings
-from connector.config_sources import load_settings, variable_of, warn_of_misspelt_variables
+from connector.config.sources import load_settings, variable_of, warn_of_misspelt_variables
 from connector.errors import InputError
 
 SECOND = 10**9

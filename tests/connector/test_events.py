@@ -4,7 +4,7 @@ import pytest
 
 from connector.errors import InputError
 from connector.events import Event, LinkSpec, event_from_mapping, name_parallel_links
-from connector.feeds import Record, open_feed
+from connector.inputs.feeds import Record, open_feed
 from connector.limits import MAX_NAME_LENGTH, MAX_NESTING, MAX_RECORD_BYTES
 from connector.times import SECOND
 from tests.oracle import random_story

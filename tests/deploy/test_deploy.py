@@ -9,7 +9,7 @@ import pytest
 import yaml
 
 from connector.config import Settings
-from connector.config_sources import load_settings, variable_of
+from connector.config.sources import load_settings, variable_of
 from connector.metrics import Metrics
 from connector.servers import kafka, neo4j
 from tests.tools import missing_tool

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from connector.config import Settings
-from connector.config_sources import variable_of
+from connector.config.sources import variable_of
 from connector.servers import KafkaServer, MissingToolsError, Neo4jServer
 from tests.integration import kept
 from tests.tools import missing_tool

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.connector.feeds import story
+from tests.connector.inputs.feeds import story
 from tests.integration.stream.harness import Graph, send
 
 pytestmark = pytest.mark.integration

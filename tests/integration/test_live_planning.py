@@ -3,11 +3,11 @@
 import pytest
 
 from connector.config import Settings
-from connector.config_sources import variable_of
+from connector.config.sources import variable_of
 from connector.events import event_from_mapping
-from connector.graph import GraphStore
+from connector.store import GraphStore
 from connector.verdicts import Network
-from tests.connector.report.stories import event, line_with, ring, rows
+from tests.connector.render.stories import event, line_with, ring, rows
 
 PLAN = "work,device,start,end\nCHG-1,par,2026-03-02 02:00,2026-03-02 04:00\n"
 

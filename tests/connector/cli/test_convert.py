@@ -1,8 +1,8 @@
 import gzip
 import json
 
-from tests.connector.files.samples import STORIES
-from tests.connector.inventory.samples import INVENTORIES
+from tests.connector.inputs.eventlog.samples import STORIES
+from tests.connector.inputs.inventory.samples import INVENTORIES
 
 
 def events(result):

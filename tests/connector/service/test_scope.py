@@ -9,7 +9,7 @@ import pytest
 from connector.broker import Chunk, Survey
 from connector.config import Settings
 from connector.errors import InputError, ServerError
-from connector.feeds import open_feed
+from connector.inputs.feeds import open_feed
 from connector.service import cursor as cursor_module
 from connector.service.checkpoint import Checkpoint, Position
 from connector.service.scope import Scope

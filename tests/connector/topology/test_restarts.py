@@ -5,10 +5,12 @@ import random
 import pytest
 
 from connector.events import EVENT_TYPES, Event, LinkSpec, inventory_events
+from connector.topology import Topology
 from tests.connector.verdicts.memory import Run, batches
 from tests.oracle import check_cuts, connectivity
 
 NAMES = ["a", "b", "c", "d"]
+KINDS = [kind for kind in EVENT_TYPES if kind in Topology().handlers or kind in ("watch", "unwatch", "query")]
 
 
 def untidy_story(rng):
@@ -19,7 +21,7 @@ def untidy_story(rng):
     entries = []
     for at in range(20, 140):
         ts = at - rng.choice([0, 0, 0, 3, 15])
-        kind = rng.choice([*EVENT_TYPES, *["link_up", "adjacency_up"] * 3])
+        kind = rng.choice([*KINDS, *["link_up", "adjacency_up"] * 3])
         fields = link()._asdict() | {"device": rng.choice(NAMES), "port": rng.choice(["Et1", "Et2"])}
         fields |= {
             "source": rng.choice("xy"),

@@ -14,7 +14,7 @@ from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer, TopicPartition
 
 from connector.broker import create_topic
 from connector.cli.run import run_connector
-from connector.config_sources import variable_of
+from connector.config.sources import variable_of
 from connector.events import event_from_mapping
 from connector.metrics import Metrics
 from connector.times import SECOND

@@ -11,8 +11,8 @@ from connector.broker import create_topic, publish
 from connector.cli.run import run_connector
 from connector.errors import ServerError, ServerUnavailableError
 from connector.events import event_from_mapping
-from connector.graph import FencedError
 from connector.servers.base import write_certificate
+from connector.store import FencedError
 from tests.integration.stream.harness import (
     IS_FULL_RUN,
     QUICK,

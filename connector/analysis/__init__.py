@@ -1,0 +1,1 @@
+"""Questions put to the verdicts: audits, requirements, plans, sweeps, proofs and remedies. No I/O."""

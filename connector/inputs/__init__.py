@@ -1,0 +1,1 @@
+"""Everything that is read: records and files become events, inventories and schedules."""
