@@ -43,3 +43,86 @@ def port_key(port: str) -> str:
     # Unit 0 is how Junos and SR Linux name the routed side of the port itself.
     position = match[2].replace("-", "/").replace("_", "/").removesuffix(".0")
     return _LONG_FORM.get(kind, kind) + position
+
+
+def _folded(port: str) -> str:
+    return "".join(port.casefold().split())
+
+
+# F5's `1.2`, Enterasys's `ge.1.2` and Allied Telesis's `port1.0.2` are ports of their own.
+_SUBINTERFACE = re.compile(
+    r"(?P<dotted>(?!port ?\d+\.)\d*[a-z][a-z _-]*\d[\w/:-]*|\d+(?:/c?\d+)+)(?:\.\d+){1,2}"
+    r"|(?P<tagged>\d+/\d+(?:/c?\d+)+|lag-\d+|eth\d+|se(?:rial)? ?\d[\d/]*):(?:\d+|\*)(?:\.(?:\d+|\*))?"
+    r"|[\w.-]+@(?!if\d)(?P<under>[a-z][\w-]*\d)",
+    re.ASCII | re.IGNORECASE,
+)
+_MAC_ADDRESS = re.compile(r"[0-9a-f]{2}(?:[-:. ]?[0-9a-f]{2}){5}", re.IGNORECASE)
+_LANE = re.compile(r"((?:[gx]e|et)-\d+/\d+/\d+):\d+|(swp\d+)s\d+|(\d+/\d+/c\d+)/\d+", re.IGNORECASE)
+_BUNDLE = re.compile(
+    r"(?:po|port-?channel|be|bundle-?(?:ether|pos)?|ae|reth|bond|team|lagg?|trk|eth-?trunk|bagg|ragg"
+    r"|(?:bridge|route)-?aggregation|agg|aggregate|multilink)[-_]?\d+|peerlink"
+)
+_VIRTUAL = re.compile(
+    r"(?:vl|vlan|vlanif|vlan-?interface|irb|bvi|bdi|ve|br|bridge|lo|loop|loopback|system|null|tu|tun|tunnel"
+    r"|tunnel-(?:ip|te|gre)|gre|gretap|ipip|sit|vti|ipsec|wg|st|nve|vxlan|vx|vni|vtep|dialer|pw-?ether"
+    r"|virtual-?(?:access|template)|ovpn[cs]?|eoip)[-_.]?\d[\d/.]*|irb|vlan|vtep|system|lo|(?:gr|ip|lt)-\d[\d/.]*"
+)
+_MANAGEMENT = re.compile(
+    r"(?:ma|mg|mgt|mgmt|mgmteth|mgmt-?ethernet|management|management-?ethernet|meth|m-?g(?:igabit)?e(?:thernet)?"
+    r"|oob|oobm|ilo|idrac|ipmi|bmc|cimc)(?:[-_]?\d[\w/.:-]*)?|(?:fxp0|me0|vme)(?:\.\d+)?|re\d:mgmt-\d(?:\.\d+)?"
+)
+_STACKED = re.compile(r"([a-z][a-z-]*)(\d+)(/\d+/\d+(?::\d+)?)", re.ASCII)
+
+
+@lru_cache(maxsize=65_536)
+def parent_port(port: str) -> str | None:
+    """The port that a subinterface rides on, as it is spelt there. None for any other port.
+
+    >>> parent_port("Gi0/0/0.10"), parent_port("1/1/1:20"), parent_port("ae0.0"), parent_port("xe-0/0/1:2")
+    ('Gi0/0/0', '1/1/1', 'ae0', None)
+    """
+    match = None if _MAC_ADDRESS.fullmatch(port) else _SUBINTERFACE.fullmatch(port.strip())
+    return match[match.lastgroup or 0] if match else None
+
+
+def breakout_port(port: str) -> str | None:
+    """The socket of which this port is one lane, where the name leaves no doubt of that.
+
+    >>> breakout_port("et-0/0/1:2"), breakout_port("swp3s0"), breakout_port("Ethernet3/1")
+    ('et-0/0/1', 'swp3', None)
+    """
+    match = _LANE.fullmatch(port)
+    return match[match.lastindex or 0] if match else None
+
+
+@lru_cache(maxsize=65_536)
+def is_bundle(port: str) -> bool:
+    """Whether the name is that of a bundle, such as `ae0` or `Po1`, or of a subinterface of one."""
+    return _BUNDLE.fullmatch(_folded(parent_port(port) or port)) is not None
+
+
+@lru_cache(maxsize=65_536)
+def is_virtual(port: str) -> bool:
+    """Whether the name is that of a VLAN, tunnel or loopback, which belongs to no one port."""
+    return _VIRTUAL.fullmatch(_folded(port)) is not None
+
+
+def is_logical(port: str) -> bool:
+    """Whether nothing can be plugged into it: a bundle, a virtual port, or a subinterface but for unit 0."""
+    return is_bundle(port) or is_virtual(port) or port_key(parent_port(port) or port) != port_key(port)
+
+
+@lru_cache(maxsize=65_536)
+def is_management(port: str) -> bool:
+    """Whether vendors keep this name for management. `eth0`, `em0` and `Gi0/0` carry traffic on some."""
+    return _MANAGEMENT.fullmatch(_folded(port)) is not None
+
+
+def stack_member(port: str) -> int | None:
+    """The member that a port is on, if its device is a stack.
+
+    >>> stack_member("Gi2/0/1"), stack_member("ge-1/0/4"), stack_member("Gi0/1")
+    (2, 1, None)
+    """
+    match = _STACKED.fullmatch(_folded(parent_port(port) or port))
+    return int(match[2]) if match else None

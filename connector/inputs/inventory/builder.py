@@ -1,11 +1,12 @@
 """Collects what a format's reader finds, and decides which listings are the same cable."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from connector.events import LinkSpec, name_parallel_links
 from connector.inputs.inventory.inventory import Inventory, Position
-from connector.inputs.text import Document, shown
+from connector.inputs.inventory.listings import Device, End, Listing
+from connector.inputs.text import DEFAULT_OPTIONS, Document, ReadOptions, shown
 from connector.inputs.text.vocabulary import out_of_service, state_of
 from connector.limits import MAX_LINK_ID_LENGTH, MAX_NAME_LENGTH
 from connector.ports import port_key
@@ -14,8 +15,9 @@ _End = tuple[str, str]
 
 
 class InventoryBuilder:
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, options: ReadOptions = DEFAULT_OPTIONS) -> None:
         self.document = document
+        self.options = options
         self.left_out: Counter[str] = Counter()
         self.aliases: dict[str, str] = {}
         self._devices: dict[str, Position | None] = {}
@@ -25,6 +27,18 @@ class InventoryBuilder:
 
     def add_device(self, name: str, position: Position | None = None) -> None:
         self._devices[name] = self._devices.get(name) or position
+
+    def describe(self, device: Device) -> None:
+        self.add_device(device.name, device.position)
+
+    def add(self, listing: Listing) -> None:
+        a, b = listing.a, listing.b
+        self.add_link(LinkSpec(a.device, b.device, a.port, b.port, listing.link), "".join(listing.states[:1]))
+
+    def add_segment(self, name: str, ends: Sequence[End], line: int | None = None) -> None:
+        """A LAN. With two ends it is their cable; with more it is a device, since it fails as one."""
+        for a, b in [ends] if len(ends) == 2 else [(end, End(name)) for end in ends]:
+            self.add(Listing(a, b, line=line))
 
     def add_link(self, link: LinkSpec, state: str = "") -> None:
         """A link that is down is left out, but not its devices: they may be cut off, which must show."""

@@ -6,7 +6,15 @@ from collections.abc import Iterable, Set
 from connector.events import EVENT_TYPES, LinkSpec
 from connector.inputs.inventory.builder import InventoryBuilder
 from connector.inputs.inventory.inventory import Inventory
-from connector.inputs.text import Document, ReadOptions, Table, find_table, heading_key, shown
+from connector.inputs.text import (
+    DEFAULT_OPTIONS,
+    Document,
+    ReadOptions,
+    Table,
+    find_table,
+    heading_key,
+    shown,
+)
 from connector.inputs.text.tables import SEPARATORS, SPACES, fields_by_heading, split_line, split_rows
 from connector.inputs.text.vocabulary import (
     DEVICE_COLUMNS,
@@ -83,9 +91,11 @@ def read_edge_table(table: Table) -> Inventory:
     return rows_inventory(table.document, table.records())
 
 
-def rows_inventory(document: Document, rows: Iterable[Row]) -> Inventory:
+def rows_inventory(
+    document: Document, rows: Iterable[Row], options: ReadOptions = DEFAULT_OPTIONS
+) -> Inventory:
     """Rows of links and of lone devices. They may be the events that `offconn convert` prints."""
-    builder = InventoryBuilder(document)
+    builder = InventoryBuilder(document, options)
     announced: set[str] = set()
     network = None
     for line, row in rows:

@@ -52,7 +52,7 @@ def read_inventory(document: Document, options: ReadOptions = DEFAULT_OPTIONS) -
     return read_bare_edges(document)
 
 
-def read_marked_inventory(document: Document) -> Inventory | None:
+def read_marked_inventory(document: Document, options: ReadOptions = DEFAULT_OPTIONS) -> Inventory | None:
     """Read the formats, other than JSON, that cannot be taken for anything else."""
     if looks_like_xml(document):
         return read_graphml(document)
@@ -75,7 +75,9 @@ def is_whole_inventory(value: object) -> bool:
     )
 
 
-def value_inventory(document: Document, value: dict[str, Any]) -> Inventory:
+def value_inventory(
+    document: Document, value: dict[str, Any], options: ReadOptions = DEFAULT_OPTIONS
+) -> Inventory:
     if looks_like_netbox(value):
         return read_netbox_rest(document, [value])
     if looks_like_batfish(value):
