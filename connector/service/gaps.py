@@ -45,3 +45,20 @@ def starting_position(
         return Position(next=beginning)
     still_there = [(max(first, beginning), last) for first, last in stored.open if last >= beginning]
     return Position(next=max(stored.next, beginning), open=still_there, items=stored.items)
+
+
+def resume(
+    partition: Partition,
+    stored: Position | None,
+    beginning: int,
+    end: int,
+    replaced: str | None,
+    accept_gap: bool,
+) -> tuple[Position, str | None]:
+    """Where to start, and what was lost before that place. `stored` is None on a topic's first start."""
+    if stored is None:
+        place = "topic {} partition {}".format(*partition)
+        gone = f"{place} had lost the offsets 0 to {beginning - 1} before it was first read"
+        return Position(next=beginning), gone if beginning else None
+    loss = replaced or describe_gap(partition, stored.first_unapplied, stored.next, beginning, end)
+    return starting_position(partition, stored, beginning, end, replaced, accept_gap), loss

@@ -1,0 +1,85 @@
+"""How far each network's verdicts can be trusted: its `NetworkStatus` and its `Gap`s."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from connector.store.connection import Connection
+from connector.store.instants import as_datetime, as_nanoseconds
+
+
+class Status(NamedTuple):
+    network: str
+    as_of: int | None  # None leaves the stored value, as it does for `heard_at`
+    heard_at: int | None
+    stale: bool
+
+
+class Gap(NamedTuple):
+    since: int
+    until: int | None
+    reason: str
+
+
+class GapRow(NamedTuple):
+    """A gap is found again by its `id`, and keeps the `since` that it was first written with."""
+
+    network: str
+    id: str
+    since: int
+    until: int | None
+    reason: str
+    latest: int | None = None  # stands in for an `until` that is not after `since`
+
+
+UNIQUE = {
+    "offconn_status": "FOR (n:NetworkStatus) REQUIRE n.network IS UNIQUE",
+    "offconn_gap": "FOR (n:Gap) REQUIRE (n.network, n.id) IS UNIQUE",
+}
+INDEXES = {"offconn_gap_end": "FOR (n:Gap) ON (n.network, n.until)"}
+
+_GAPS_OF = "MATCH (gap:Gap) USING INDEX SEEK gap:Gap(network, id) WHERE gap.network = {} AND gap.id >= ''"
+
+STATEMENTS = {
+    "set status": f"""UNWIND $rows AS row
+        MERGE (status:NetworkStatus {{network: row[0]}})
+        SET status.as_of = coalesce({as_datetime("row[1]")}, status.as_of),
+            status.heard_at = coalesce({as_datetime("row[2]")}, status.heard_at),
+            status.stale = row[3],
+            status.checked_at = datetime({{timezone: 'Z'}}),
+            status.revision = coalesce(status.revision, 0)""",
+    "set gap": f"""UNWIND $rows AS row
+        MERGE (gap:Gap {{network: row[0], id: row[1]}}) ON CREATE SET gap.since = {as_datetime("row[2]")}
+        WITH gap, row, {as_datetime("row[3]")} AS until
+        SET gap.reason = row[4],
+            gap.until = CASE WHEN until <= gap.since
+                THEN coalesce({as_datetime("row[5]")}, gap.since) ELSE until END""",
+    # For a network that is new to the graph. A rebuild may have left these behind.
+    "forget status": f"""UNWIND $rows AS row
+        CALL (row) {{ {_GAPS_OF.format("row[0]")} DELETE gap }}
+        CALL (row) {{ MATCH (status:NetworkStatus {{network: row[0]}}) DELETE status }}""",
+}
+
+READ_GAPS = f"""{_GAPS_OF.format("$network")}
+    RETURN {as_nanoseconds("gap.since")} AS since, {as_nanoseconds("gap.until")}, gap.reason ORDER BY since"""
+
+READ_HEARINGS = f"""UNWIND $networks AS network
+    MATCH (status:NetworkStatus {{network: network}})
+    RETURN network, {as_nanoseconds("status.heard_at")},
+        head(COLLECT {{ {_GAPS_OF.format("network")} AND gap.until IS NULL
+            RETURN {as_nanoseconds("gap.since")} }})"""
+
+
+def read_gaps(connection: Connection, network: str) -> list[Gap]:
+    """A graph that no run has prepared for gaps has none."""
+    if not connection.read("SHOW INDEXES YIELD name WHERE name = 'offconn_gap'"):
+        return []
+    return [Gap(*row) for row in connection.read(READ_GAPS, network=network)]
+
+
+def read_hearings(
+    connection: Connection, networks: Iterable[str]
+) -> dict[str, tuple[int | None, int | None]]:
+    """When each network was last heard, and when its open gap began."""
+    names = list(networks)
+    rows = connection.read(READ_HEARINGS, networks=names) if names else []
+    return {network: (heard_at, silent_since) for network, heard_at, silent_since in rows}
