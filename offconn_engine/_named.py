@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
+from difflib import get_close_matches
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -45,6 +46,7 @@ class DynamicGraph(Generic[Name]):
     def __init__(self, graph: Iterable[Any] = ()) -> None:
         """Start from pairs of names, or from a NetworkX Graph or MultiGraph."""
         self._numbers: dict[Name, int] = {}
+        self._only_asked_about: set[Name] = set()
         self._copies: Counter[tuple[int, int]] = Counter()
         self._ops: list[tuple[int, int, int]] = []
         self._asked: list[tuple[Name, Name]] = []
@@ -91,7 +93,9 @@ class DynamicGraph(Generic[Name]):
 
     def query(self, u: Name, v: Name) -> int:
         """Ask about u and v as the graph stands now. Returns the answer's index in `solve()`."""
-        self._ops.append((QUERY, self._number(u), self._number(v)))
+        self._only_asked_about.update(name for name in (u, v) if name not in self._numbers)
+        first, second = (self._numbers.setdefault(name, len(self._numbers)) for name in (u, v))
+        self._ops.append((QUERY, first, second))
         self._asked.append((u, v))
         return len(self._asked) - 1
 
@@ -126,7 +130,8 @@ class DynamicGraph(Generic[Name]):
     ) -> list[tuple[int, tuple[Name, Name], int]]:
         """Return (moment, pair, value) for every pair at the first mark, then for each change."""
         watched = [(u, v) for u, v in pairs]
-        numbered = [(self._number(u), self._number(v)) for u, v in watched]
+        numbers = dict(self._numbers)  # watching a name does not make it a vertex
+        numbered = [[numbers.setdefault(name, len(numbers)) for name in pair] for pair in watched]
         ops = self._rows()
         is_update = ops[:, 0] != QUERY
         updates_before = np.concatenate(([0], np.cumsum(is_update)))[self._moments]
@@ -135,11 +140,26 @@ class DynamicGraph(Generic[Name]):
         return [(moment, watched[pair], value) for moment, pair, value in changes.tolist()]
 
     def analyze(self, core: Iterable[Name] = ()) -> Analysis:
-        """Analyse the graph as it stands now. The arrays follow `vertices` and `edges`."""
-        numbered = [self._number(name) for name in core]
+        """Analyse the graph as it stands now. The arrays follow `vertices` and `edges`.
+
+        A name in `core` that was never added, as a vertex or with an edge, raises ValueError.
+        """
+        numbered = []
+        for name in core:
+            if name not in self._numbers or name in self._only_asked_about:
+                raise ValueError(f"the core vertex {name!r} is not in the graph{self._hint(name, core)}")
+            numbered.append(self._numbers[name])
         return analyze(list(self._copies.elements()), len(self._numbers), numbered)
 
+    def _hint(self, unknown: Name, core: Iterable[Name]) -> str:
+        if isinstance(core, str):
+            return f": core is a list of names, such as [{core!r}]"
+        spelt = {str(name).casefold(): name for name in self._numbers if name not in self._only_asked_about}
+        closest = get_close_matches(str(unknown).casefold(), spelt, n=1)
+        return f": did you mean {spelt[closest[0]]!r}?" if closest else ""
+
     def _number(self, name: Name) -> int:
+        self._only_asked_about.discard(name)
         return self._numbers.setdefault(name, len(self._numbers))
 
     def _rows(self) -> NDArray[np.int32]:

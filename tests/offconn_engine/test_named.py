@@ -55,3 +55,37 @@ def test_mistakes_are_refused_at_once():
         DynamicGraph(networkx.DiGraph([(1, 2)]))
     with pytest.raises(TypeError, match="row 1"):
         DynamicGraph([("a", "b"), "cd"])
+
+
+@pytest.mark.parametrize(
+    ("core", "message"),
+    [
+        (["fra", "amss"], r"'amss' is not in the graph: did you mean 'ams'\?"),
+        (["FRA"], r"did you mean 'fra'\?"),
+        (["7"], r"did you mean 7\?"),
+        (["lisbon"], "'lisbon' is not in the graph$"),
+        (["asked"], "'asked' is not in the graph$"),
+        ("ams", r"a list of names, such as \['ams'\]"),
+    ],
+)
+def test_a_mistyped_core_is_refused_and_leaves_no_vertex(core, message):
+    graph = DynamicGraph([("ams", "fra"), ("fra", 7)])
+    graph.query("ams", "asked")
+    before = graph.vertices
+    with pytest.raises(ValueError, match=message):
+        graph.analyze(core=core)
+    assert graph.vertices == before
+
+
+def test_a_name_that_was_asked_about_may_be_the_core_once_it_is_added():
+    graph = DynamicGraph([("ams", "fra")])
+    graph.query("ams", "par")
+    graph.add_edge("fra", "par")
+    assert graph.analyze(core=["par"]).edge_cutoff.tolist() == [1, 2]
+
+
+def test_watching_an_unknown_name_adds_no_vertex():
+    graph = DynamicGraph([("ams", "fra")])
+    graph.mark()
+    assert graph.watch([("ams", "par"), ("lis", "par")]) == [(0, ("ams", "par"), 0), (0, ("lis", "par"), 0)]
+    assert graph.vertices == ["ams", "fra"]
