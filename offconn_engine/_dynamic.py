@@ -1,12 +1,18 @@
 """Connectivity over a sequence of changes that is known in advance."""
 
+import sys
+
 import numpy as np
 from numpy.typing import NDArray
 
-from offconn_engine._input import QUERY, Kind, Rows, Script, check_question, flat, read_script
+from offconn_engine._input import QUERY, Kind, Rows, Script, check_question, flat, read_script, whole_number
 from offconn_engine._kernels.queries import QueryRecursion
 from offconn_engine._kernels.watches import WatchRecursion
 from offconn_engine._schedule import Schedule, localized
+
+# A change is sorted as one number, whose bits are its moment, its pair and its value.
+MOMENT_SHIFT, PAIR_SHIFT = 32, 2
+PAIR_MASK, VALUE_MASK = (1 << MOMENT_SHIFT - PAIR_SHIFT) - 1, (1 << PAIR_SHIFT) - 1
 
 
 def solve(
@@ -60,11 +66,15 @@ def watch(
     kind: Kind = "edge",
     k: int = 3,
     threads: int | None = None,
+    *,
+    limit: int | None = None,
 ) -> NDArray[np.int64]:
     """Return sorted rows (moment, pair index, value): every pair at moment 0, then only changes.
 
     Each QUERY row of `ops` is a moment, and its u and v are ignored. All else is as in `solve`.
-    The cost follows the operations and the changes, not pairs times moments.
+    Pairs that the changes affect alike are followed as one. So against a core the cost follows the
+    operations and the changes, not pairs times moments. A result of more than `limit` rows raises
+    OverflowError, before it takes much more memory than that.
 
     >>> from offconn_engine import DELETE, QUERY
     >>> ops = [(QUERY, 0, 0), (DELETE, 1, 2), (QUERY, 0, 0)]
@@ -72,7 +82,8 @@ def watch(
     [[0, 0, 1], [0, 1, 1], [1, 1, 0]]
     """
     check_question(kind, k)
-    return _follow(localized(read_script(ops, initial, pairs, queries_are_moments=True)), kind, k, threads)
+    script = localized(read_script(ops, initial, pairs, queries_are_moments=True))
+    return _follow(script, kind, k, threads, limit)
 
 
 def watch_with_cuts(
@@ -82,11 +93,13 @@ def watch_with_cuts(
     kind: Kind = "edge",
     k: int = 3,
     threads: int | None = None,
+    *,
+    limit: int | None = None,
 ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     """Return the rows of `watch` and, as in `solve_with_cuts`, a cut that holds at each row's moment."""
     check_question(kind, k)
     script = localized(read_script(ops, initial, pairs, queries_are_moments=True))
-    changes = _follow(script, kind, k, threads)
+    changes = _follow(script, kind, k, threads, limit)
     weak = np.flatnonzero((changes[:, 2] > 0) & (changes[:, 2] < k))
 
     # Each moment's row becomes one query for each of its weak changes.
@@ -141,22 +154,36 @@ def _answer_with_cuts(
     return answers, cuts
 
 
-def _follow(script: Script, kind: Kind, k: int, threads: int | None) -> NDArray[np.int64]:
-    blocks: dict[int, tuple[NDArray[np.int32], NDArray[np.int32]]] = {}
-
-    def solve_block(worker: WatchRecursion, first: int, count: int) -> None:
-        rows, last_values = worker.solve(flat(script.pairs), count)
-        rows = rows.take(np.argsort(rows[:, 0].astype(np.int64) << 32 | rows[:, 1]), axis=0)
-        rows[:, 0] += first
-        blocks[first] = rows, last_values
-
-    Schedule(WatchRecursion, script, kind, k).run(threads, solve_block)
-
-    # Every block opens with a row for each pair, which is news only if the last block ended otherwise.
+def _follow(script: Script, kind: Kind, k: int, threads: int | None, limit: int | None) -> NDArray[np.int64]:
+    most = sys.maxsize if limit is None else min(whole_number(limit, "limit"), sys.maxsize)
     count = len(script.pairs)
-    parts = [np.empty((0, 3), np.int32)]
+    blocks: dict[int, tuple[NDArray[np.int64], NDArray[np.int32]]] = {}
+    # Every block opens with a row for each pair, which is news only if the last block ended otherwise.
+    later_rows: list[int] = []
+
+    def solve_block(worker: WatchRecursion, first: int, moments: int) -> None:
+        rows, last_values = worker.solve(flat(script.pairs), moments, most - sum(later_rows))
+        keys = (rows[:, 0].astype(np.int64) + first) << MOMENT_SHIFT | (rows[:, 1] << PAIR_SHIFT | rows[:, 2])
+        keys.sort()
+        blocks[first] = keys, last_values
+        later_rows.append(len(keys) - count)
+
+    too_many = OverflowError(f"the watch has more than {most:,} rows, which is its limit")
+    try:
+        Schedule(WatchRecursion, script, kind, k).run(threads, solve_block)
+    except OverflowError:
+        raise too_many from None
+
+    parts = [np.empty(0, np.int64)]
     previous = np.full(count, -1, np.int32)
-    for _, (rows, last_values) in sorted(blocks.items()):
-        parts += rows[:count][rows[:count, 2] != previous], rows[count:]
+    for _, (keys, last_values) in sorted(blocks.items()):
+        parts += keys[:count][keys[:count] & VALUE_MASK != previous], keys[count:]
         previous = last_values
-    return np.concatenate(parts, dtype=np.int64)
+    keys = np.concatenate(parts)
+    if len(keys) > most:
+        raise too_many
+    changes = np.empty((len(keys), 3), np.int64)
+    np.right_shift(keys, MOMENT_SHIFT, out=changes[:, 0])
+    np.bitwise_and(keys >> PAIR_SHIFT, PAIR_MASK, out=changes[:, 1])
+    np.bitwise_and(keys, VALUE_MASK, out=changes[:, 2])
+    return changes

@@ -108,7 +108,9 @@ class Schedule(Generic[Worker]):
         if threads is None:
             count = min(count, max(2, DEFAULT_THREADS_BUDGET // (1 + self.timeline.size())))
         count = min(count, 1 + (len(script.ops) - 1) // self._block_length())
-        if count <= 1 and len(script.ops) + len(script.pairs) + self.timeline.size() < QUICK_JOB:
+        # Every pair may change at every moment.
+        most_work = self.timeline.size() + len(script.pairs) + len(script.ops) * (1 + len(script.pairs) // 16)
+        if count <= 1 and most_work < QUICK_JOB:
             self._work(self._new_worker(), solve)
             return
         # The main thread only waits, so that it sees Ctrl-C at once.

@@ -13,4 +13,5 @@ cdef class BlockTree(Reduction):
     cdef int paths(self, int u, int v) noexcept nogil
     cdef int reduce(self, Problem source, Problem target) except -1 nogil
     cdef int keep_in_block(self, Problem target, int v, int block) except -1 nogil
+    cdef bint keeps(self, int v) noexcept nogil
     cpdef allocate(self, int vertices, int edges)

@@ -79,6 +79,9 @@ class BlockTree(Reduction):
             self.forest.joined[block] = self.image[v]
         return 0
 
+    def keeps(self, v: int) -> bool:
+        return self.forest.anchor[v] == v
+
     def allocate(self, vertices: int, edges: int) -> None:
         Reduction.allocate(self, vertices, edges)
         self.forest = BlockForest(vertices)

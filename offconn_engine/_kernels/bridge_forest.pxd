@@ -14,4 +14,5 @@ cdef class BridgeForest(Reduction):
     cdef int paths(self, int u, int v) noexcept nogil
     @cython.locals(stays=bint, vertices=int, edges=Py_ssize_t)
     cdef int reduce(self, Problem source, Problem target) except -1 nogil
+    cdef bint keeps(self, int v) noexcept nogil
     cpdef allocate(self, int vertices, int edges)

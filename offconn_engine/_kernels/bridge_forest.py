@@ -64,6 +64,9 @@ class BridgeForest(Reduction):
             self.image[v] = self.anchor[self.group[v]]
         return 0
 
+    def keeps(self, v: int) -> bool:
+        return self.load[self.group[v]] >= 2
+
     def allocate(self, vertices: int, edges: int) -> None:
         Reduction.allocate(self, vertices, edges)
         self.group = ints(vertices)

@@ -23,4 +23,5 @@ cdef class Cactus(BridgeForest):
     cdef int reduce(self, Problem source, Problem target) except -1 nogil
     cdef inline void _find_cycles(self) noexcept nogil
     cdef inline void _close_cycle(self, int last, int head, int edge) noexcept nogil
+    cdef bint keeps(self, int v) noexcept nogil
     cpdef allocate(self, int vertices, int edges)

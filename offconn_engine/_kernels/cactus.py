@@ -152,6 +152,9 @@ class Cactus(BridgeForest):
         self.forest.head[last] = head
         self.closing[last] = edge
 
+    def keeps(self, v: int) -> bool:
+        return self.forest.anchor[self.node[v]] == self.node[v]
+
     def allocate(self, vertices: int, edges: int) -> None:
         BridgeForest.allocate(self, vertices, edges)
         self.forest = BlockForest(vertices)

@@ -9,6 +9,7 @@ cdef class Recursion:
     cdef Reduction reduction
     cdef readonly Problem root
     cdef public bint cancelled
+    cdef readonly long long work
     cdef PathSearch search
     cdef bint wants_cuts, by_vertex
     cdef long long fan_out, patience, share

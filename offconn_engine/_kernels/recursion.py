@@ -24,6 +24,7 @@ class Recursion:
         self.root = Problem()
         self.cancelled = False
         self.wants_cuts = False
+        self.work = 0  # the vertices, edges and questions that `narrow` has looked at
 
     def settle(self, label: int, moment: int, value: int) -> int:
         """Take the answer to a question, which holds from this moment to the end of its range."""
@@ -49,6 +50,7 @@ class Recursion:
         """
         if parent.child is None:
             parent.make_child()
+        self.work += parent.vertex_count + parent.edge_count + stop - first
         self.reduction.examine(parent, since, until)
         parent.child.reset(parent.vertex_count, parent.transient_count, stop - first)
         self._pass_questions(parent, parent.child, first, stop, since)

@@ -15,6 +15,8 @@ cdef class Reduction:
     cdef void decompose(self) noexcept nogil
     cdef int paths(self, int u, int v) noexcept nogil
     cdef int reduce(self, Problem source, Problem target) except -1 nogil
+    cdef int outline(self, Problem source, Problem target) except -1 nogil
+    cdef bint keeps(self, int v) noexcept nogil
     cpdef allocate(self, int vertices, int edges)
     cdef int _catch_up(self) except -1 with gil
 

@@ -57,6 +57,14 @@ class Reduction:
                 self.image[v] = image
         return 0
 
+    def outline(self, source: Problem, target: Problem) -> int:
+        """Reduce, so that `keeps` can tell what lies between the vertices that remain."""
+        return self.reduce(source, target)
+
+    def keeps(self, v: int) -> bool:
+        """After `outline`, whether v remains: alone, or merged with vertices inseparable from it."""
+        return self.active[v] != 0
+
     def allocate(self, vertices: int, edges: int) -> None:
         self.active = ints(vertices)
         self.image = ints(vertices)

@@ -12,6 +12,8 @@ cdef class SpqrReduction(BlockTree):
     cdef void decompose(self) noexcept nogil
     cdef int paths(self, int u, int v) noexcept nogil
     cdef int reduce(self, Problem source, Problem target) except -1 nogil
+    cdef int outline(self, Problem source, Problem target) except -1 nogil
+    cdef inline void _keep_poles(self, Problem source, Problem target, int node) noexcept nogil
     cdef int keep_in_block(self, Problem target, int v, int block) except -1 nogil
     cdef inline int _find_needed_nodes(self) noexcept nogil
     @cython.locals(quiet=bint)
@@ -20,4 +22,5 @@ cdef class SpqrReduction(BlockTree):
     cdef inline int _add_to_cluster(self, Problem target, int cluster, int vertex) except -1 nogil
     cdef inline int _close_cluster(self, Problem target, int cluster) except -1 nogil
     cdef inline int _add_cycle(self, Problem source, Problem target, int node) except -1 nogil
+    cdef bint keeps(self, int v) noexcept nogil
     cpdef allocate(self, int vertices, int edges)

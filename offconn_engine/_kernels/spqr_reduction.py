@@ -56,6 +56,14 @@ class SpqrReduction(BlockTree):
                 self._add_cycle(source, target, node)
         return 0
 
+    def outline(self, source: Problem, target: Problem) -> int:
+        """Also keep the poles at which a chain of quiet nodes leaves the first node of its cluster."""
+        self.reduce(source, target)
+        for node in range(self.spqr.count):
+            if self.cluster[node] >= 0 and self.cluster[node] == self.spqr.parent[node]:
+                self._keep_poles(source, target, node)
+        return 0
+
     def keep_in_block(self, target: Problem, v: int, block: int) -> int:
         self.load[self.spqr.home[v]] = 2
         return 0
@@ -87,16 +95,21 @@ class SpqrReduction(BlockTree):
         if quiet and self.cluster[parent] >= 0:
             self.cluster[node] = self.cluster[parent]
             return 0
-        if self.image[start] < 0:
-            self.image[start] = target.add_vertex(source.name[self.tree.vertex[start]])
-        if self.image[end] < 0:
-            self.image[end] = target.add_vertex(source.name[self.tree.vertex[end]])
+        self._keep_poles(source, target, node)
         if self.spqr.is_rigid(node) or (quiet and not self.spqr.is_cycle(node)):
             self.cluster[node] = node
             self.cluster_size[node] = 1 + (start != end)
             self.hubs[3 * node] = self.image[start]
             self.hubs[3 * node + 1] = self.image[end]
         return 0
+
+    def _keep_poles(self, source: Problem, target: Problem, node: int) -> None:
+        start = self.spqr.source[node]
+        end = self.spqr.target[node]
+        if self.image[start] < 0:
+            self.image[start] = target.add_vertex(source.name[self.tree.vertex[start]])
+        if self.image[end] < 0:
+            self.image[end] = target.add_vertex(source.name[self.tree.vertex[end]])
 
     def _passes_on(self, node: int, pole: int) -> bool:
         """Whether the pole is no terminal, or a pole of the needed child too."""
@@ -157,6 +170,9 @@ class SpqrReduction(BlockTree):
                 skipped = -1
             item = self.spqr.entering[v]
             v = self.spqr.before[v]
+
+    def keeps(self, v: int) -> bool:
+        return self.image[v] >= 0
 
     def allocate(self, vertices: int, edges: int) -> None:
         BlockTree.allocate(self, vertices, edges)

@@ -4,6 +4,7 @@ import cython
 import numpy as np
 from numpy.typing import NDArray
 
+from offconn_engine._kernels.alike import AlikePairs
 from offconn_engine._kernels.arrays import extended, filled, ints, room_for
 from offconn_engine._kernels.problem import Problem
 from offconn_engine._kernels.recursion import Recursion
@@ -13,15 +14,29 @@ class WatchRecursion(Recursion):
     """Splits the moments until every pair is settled.
 
     Over a range, a pair has at least its connectivity on the permanent edges, and at most that on
-    all the edges. Where the two agree it is settled, so only pairs near a change go deep.
+    all the edges. Where the two agree it is settled, so only pairs near a change go deep. Of the
+    pairs that are alike over a range only one goes on, and the others copy its changes afterwards.
+
+    The pairs that wait to copy are a stack: `follower[i]` follows `leader[i]`, for i below `waiting`.
     """
 
-    def solve(self, pairs: memoryview, moments: int) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-        """Rows (moment, pair, value), each pair's in order and from moment 0; and the last values."""
+    def solve(
+        self, pairs: memoryview, moments: int, limit: int
+    ) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+        """Rows (moment, pair, value), each pair's in order and from moment 0; and the last values.
+
+        Raises OverflowError rather than make room for more rows than `limit`.
+        """
         count = len(pairs) // 2
+        self.limit = limit
         self.changes = ints(6 * count)
         self.latest = filled(count, -1)
-        self.written = 0
+        self.written = self.waiting = 0
+        self.alike = AlikePairs(self.reduction)
+        self.leader = ints(count)
+        self.follower = ints(count)
+        self.next_follower = ints(count)
+        self.first_follower = filled(count, -1)
         with cython.nogil:
             self._ask_all(self.root, pairs, count)
             if self.dwarfs_its_changes(self.root) or moments == 1:
@@ -56,11 +71,47 @@ class WatchRecursion(Recursion):
         """A single moment has no transient edges, so `narrow` settles all and this never meets one."""
         length = until - since
         self._lower_ceilings(problem, since, until)
+        written = self.written
+        waiting = self.waiting
+        if problem.question_count > problem.transient_count + 8:
+            self._merge_alike(problem, since, until)
         if problem.question_count:
             self._search(problem, since, until)
         parts = min(self.fan_out, length)
         for part in range(parts):
             self._descend(problem, since + length * part // parts, since + length * (part + 1) // parts)
+        return self._copy_changes(written, waiting) if self.waiting > waiting else 0
+
+    def _merge_alike(self, problem: Problem, since: int, until: int) -> int:
+        """Pairs must also enter the range with one value, so that a change for one is a change for all."""
+        self.alike.prepare(problem, since, until)
+        count = 0
+        for question in range(problem.question_count):
+            pair = problem.label[question]
+            first = self.alike.classify(problem, question, self.latest[pair] + 1)
+            if first == count:
+                self.move_question(problem, question, count)
+                count += 1
+            else:
+                self.leader[self.waiting] = problem.label[first]
+                self.follower[self.waiting] = pair
+                self.waiting += 1
+        problem.question_count = count
+        return 0
+
+    def _copy_changes(self, written: int, waiting: int) -> int:
+        """Give the followers above this height of the stack their leaders' changes from this place on."""
+        for index in range(waiting, self.waiting):
+            self.next_follower[index] = self.first_follower[self.leader[index]]
+            self.first_follower[self.leader[index]] = index
+        for place in range(written, self.written, 3):
+            index = self.first_follower[self.changes[place + 1]]
+            while index >= 0:
+                self.settle(self.follower[index], self.changes[place], self.changes[place + 2])
+                index = self.next_follower[index]
+        for index in range(waiting, self.waiting):
+            self.first_follower[self.leader[index]] = -1
+        self.waiting = waiting
         return 0
 
     def _descend(self, problem: Problem, since: int, until: int) -> int:
@@ -116,5 +167,7 @@ class WatchRecursion(Recursion):
         return 0
 
     def _extend_changes(self) -> int:
+        if self.written // 3 >= self.limit:
+            raise OverflowError
         self.changes = extended(self.changes, room_for(self.written))
         return 0

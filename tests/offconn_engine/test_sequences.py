@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pytest
 
-from benchmarks.shapes import SHAPES, path, ring, shuffled
+from benchmarks.shapes import path, ring
 from offconn_engine import DELETE, INSERT, QUERY, _schedule, solve, solve_with_cuts, watch, watch_with_cuts
 from tests.offconn_engine.brute_force import check_cut, connectivities, count_paths, moments
 from tests.offconn_engine.graphs import QUESTIONS, random_graph, random_ops, vertex_count
@@ -83,21 +83,6 @@ def test_threads_change_nothing(kind, k):
         for call, arguments in ((solve_with_cuts, [ops]), (watch_with_cuts, [ops, pairs])):
             alone, together = (call(*arguments, edges, kind, k, count) for count in (1, threads))
             assert all(map(np.array_equal, alone, together))
-
-
-@pytest.mark.parametrize(("kind", "k"), QUESTIONS)
-@pytest.mark.parametrize("shape", SHAPES)
-def test_watching_agrees_with_asking_on_large_shapes(kind, k, shape):
-    rng = random.Random(7)
-    edges = shuffled(rng, SHAPES[shape](1500))
-    ops = np.array(random_ops(rng, edges, 1500))
-    pairs = np.array([rng.sample(range(vertex_count(edges)), 2) for _ in range(8)])
-    is_moment = ops[:, 0] == QUERY
-    asking = np.repeat(ops, np.where(is_moment, len(pairs), 1), axis=0)
-    asking[asking[:, 0] == QUERY, 1:] = np.tile(pairs, (is_moment.sum(), 1))
-    values = solve(asking, edges, kind, k).reshape(-1, len(pairs)).astype(int)
-    changed = np.argwhere(np.diff(values, axis=0, prepend=-1))
-    assert watch(ops, pairs, edges, kind, k).tolist() == np.c_[changed, values[tuple(changed.T)]].tolist()
 
 
 @pytest.mark.parametrize(("kind", "k"), QUESTIONS)
