@@ -5,11 +5,20 @@ import sys
 import click
 
 from connector.cli import options
-from connector.cli.inputs import load_events
+from connector.cli.inputs import load_events, tell
 from connector.cli.progress import progress
 from connector.config import Settings
+from connector.inputs.eventlog import EventLog
 
 _BATCH = 10_000
+_DOUBTS_SHOWN = 20
+
+
+def tell_doubts(log: EventLog) -> None:
+    notes = list(dict.fromkeys(f"doubt ({event.kind}): {event.note or event.about}" for event in log.doubts))
+    tell(notes[:_DOUBTS_SHOWN])
+    if len(notes) > _DOUBTS_SHOWN:
+        tell([f"and {len(notes) - _DOUBTS_SHOWN:,} more doubts, which are among the events"])
 
 
 @click.command()
@@ -20,8 +29,8 @@ def command(files: tuple[str, ...], settings: Settings) -> None:
 
     A FILE is an event log (JSON, JSON Lines or a table), an outage list, a dated topology, or records of
     --feed; `-` is standard input. --topology is shown as a link_up for each link and a device_up for each
-    device that has none, at the time of the first event. Whatever was assumed or left out is told on
-    standard error.
+    device that has none, at the time of the first event; its hosts, groups, bundles and doubts follow.
+    Whatever was assumed, doubted or left out is told on standard error.
 
     \b
     offconn convert --topology lab.clab.yml
@@ -32,7 +41,9 @@ def command(files: tuple[str, ...], settings: Settings) -> None:
         if sys.stdin is None or sys.stdin.isatty():
             raise click.UsageError("Give a FILE, '-' for standard input, or --topology FILE.")
         files = ("-",)
-    events = load_events(files, settings, spell_out=True).events
+    log = load_events(files, settings, spell_out=True)
+    tell_doubts(log)
+    events = log.events
     with progress("writing", len(events)) as bar:
         for start in range(0, len(events), _BATCH):
             batch = events[start : start + _BATCH]

@@ -7,6 +7,7 @@ import click
 
 from connector.broker import publish
 from connector.cli import options
+from connector.cli.convert import tell_doubts
 from connector.cli.inputs import load_events
 from connector.cli.options import with_settings
 from connector.cli.progress import progress
@@ -36,7 +37,9 @@ def command(settings: Settings, files: tuple[str, ...], spread: bool) -> None:
     """
     if not files and not settings.topology:
         raise click.UsageError("give at least one FILE, or --topology")
-    events = load_events(files, settings, start=time.time_ns() // MILLISECOND * MILLISECOND).events
+    read = load_events(files, settings, start=time.time_ns() // MILLISECOND * MILLISECOND)
+    tell_doubts(read)
+    events = read.events
     with progress("publishing", len(events)) as bar:
         publish(settings, events, spread, bar.update)
     log.info("published %s events to %s", f"{len(events):,}", settings.topic)

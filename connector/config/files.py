@@ -4,11 +4,15 @@ from typing import Annotated, Literal
 
 from pydantic import (
     BeforeValidator,
+    ByteSize,
     Field,
     field_validator,
 )
 
 from connector.config.types import FileOrFolder, Metavar, Name, Section, as_items, as_mapping, lowered
+from connector.limits import MAX_DOCUMENT_BYTES, MAX_LINE_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES
+
+Size = Annotated[ByteSize, Field(ge=1), Metavar("BYTES")]
 
 
 class FileSettings(Section):
@@ -22,6 +26,9 @@ class FileSettings(Section):
     columns: Annotated[dict[Name, Name], BeforeValidator(as_mapping), Metavar("FIELD=HEADER")] = Field(
         default={}, description="The column of a table that holds a field. Repeatable."
     )
+    sheet: Annotated[tuple[Name, ...], BeforeValidator(as_items), Metavar("NAME")] = Field(
+        default=(), description="Read only this sheet of the workbooks that have it. Repeatable."
+    )
     encoding: Name | None = Field(default=None, description="The files' text encoding; detected if unset.")
     date_order: Annotated[
         Literal["dmy", "mdy", "ymd", "excel", "unix"] | None, BeforeValidator(lowered), Metavar("ORDER")
@@ -33,6 +40,19 @@ class FileSettings(Section):
         default=None, description="The year of syslog lines that state none."
     )
     skip_bad: bool = Field(default=False, description="Count and show a file's bad rows, and carry on.")
+    max_rows: Annotated[int, Field(ge=1), Metavar("N")] = Field(
+        default=MAX_ROWS, description="Refuse a file with more rows or lines."
+    )
+    max_line: Size = Field(
+        default=ByteSize(MAX_LINE_BYTES), description="Refuse a longer line of a table or log, as in 64MiB."
+    )
+    max_document: Size = Field(
+        default=ByteSize(MAX_DOCUMENT_BYTES),
+        description="Refuse a larger workbook, or JSON or XML on one line.",
+    )
+    max_unpacked: Size = Field(
+        default=ByteSize(MAX_UNPACKED_BYTES), description="Refuse a compressed file that unpacks to more."
+    )
 
     @field_validator("encoding")
     @classmethod

@@ -17,6 +17,11 @@ def read_options(settings: Settings, *, start: int = 0, spell_out: bool = False)
         group_by=settings.group_by,
         year=settings.year,
         skip_bad=settings.skip_bad,
+        sheets=settings.sheet,
+        max_rows=settings.max_rows,
+        max_line=settings.max_line,
+        max_document=settings.max_document,
+        max_unpacked=settings.max_unpacked,
         start=start,
         spell_out=spell_out,
     )

@@ -5,11 +5,13 @@ from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from connector.events import Event, EventType
-from connector.inputs.eventlog.known_links import KnownLinks, subject_name
+from connector.doubts import doubt, ended
+from connector.events import Event, EventType, LinkSpec
+from connector.inputs.eventlog.known_links import KnownLinks, subject_fields, subject_name
 from connector.inputs.eventlog.log import Source
 from connector.inputs.text import shown
-from connector.ports import port_key
+from connector.inputs.text.spans import Guess
+from connector.ports import is_bundle, port_key
 
 _EXAMPLES = 5
 _ENDING: dict[str, EventType] = {
@@ -28,6 +30,7 @@ class Outage(NamedTuple):
     end: int | None
     file: str
     line: int
+    guess: Guess | None = None
 
 
 class OutageMerger:
@@ -39,12 +42,18 @@ class OutageMerger:
         self._networks: dict[str, KnownLinks] = {}
         self._has_removals = False
         self._passed_over: dict[str, list[Outage]] = {}
+        # Doubts have spells as outages do, with the doubt as the event that opens them.
+        self._spells: dict[Hashable, list[Outage]] = {}
+        self._suspects: dict[Hashable, dict[str, Event]] = {}
         for event in others:
             if event.type in ("link_up", "link_declared"):
                 self._links(event.network).add(event)
             elif event.type in ("device_up", "device_declared") and event.device:
                 self._links(event.network).devices.add(event.device)
-            self._has_removals |= event.type.endswith("_removed")
+            elif event.type in ("link_labelled", "port_bundled"):
+                self._links(event.network).add_fact(event)
+            elif event.type in ("link_removed", "device_removed"):
+                self._has_removals = True
         self._has_topology = any(links.since for links in self._networks.values())
 
     def merge(self, outages: list[Outage], skipped: Counter[str]) -> list[Source]:
@@ -55,19 +64,25 @@ class OutageMerger:
             # Rows that name the most come first, so that a row without ports finds their link.
             for outage in sorted(outages, key=lambda outage: _vagueness(outage.down)):
                 self._links(outage.down.network).add(outage.down)
-        spells: dict[Hashable, list[Outage]] = {}
+        fitting: set[str] = set()
+        misfits: dict[str, Outage] = {}
         for outage in outages:
-            if outage.end == outage.down.ts:
+            if outage.end == outage.down.ts and outage.guess is None:
                 skipped[EMPTY] += 1
-            elif found := self._subject(outage):
-                spells.setdefault(found[0], []).append(outage._replace(down=found[1]))
+            elif self._place(outage):
+                fitting.add(outage.file)
+            else:
+                misfits.setdefault(outage.file, outage)
         sources = {outage.file: Source(outage.file) for outage in outages}
-        for group in spells.values():
+        for key, group in self._spells.items():
             for first, last in _unions(group):
-                sources[first.file].add(first.line, [first.down])
+                opening = self._suspects[key].values() if key in self._suspects else [first.down]
+                down = first.down
+                sources[first.file].add(first.line, [replace(e, ts=down.ts, note=down.note) for e in opening])
                 if last.end is not None:
-                    up = replace(first.down, ts=last.end, type=_ENDING[first.down.type])
-                    sources[last.file].add(last.line, [up])
+                    sources[last.file].add(last.line, [_ending(down, last.end)])
+        for file in misfits.keys() - fitting:
+            sources[file].undated += self._nothing_fits(misfits[file])
         for reason, passed_over in self._passed_over.items():
             skipped[reason] += len(passed_over)
             self._show(reason, passed_over)
@@ -78,27 +93,90 @@ class OutageMerger:
             self._networks[network] = KnownLinks()
         return self._networks[network]
 
-    def _subject(self, outage: Outage) -> tuple[Hashable, Event] | None:
-        """What the outage is of, and its first event in the topology's own spelling."""
+    def _place(self, outage: Outage) -> bool:
+        """Add the outage to the spells of what it is of. False if it fits nothing."""
         down = outage.down
         links = self._links(down.network)
         if down.type != "link_down":
-            if not self._has_topology or down.device in links.devices:
-                return (down.network, down.device, down.port and port_key(down.port)), down
-            found = []
-        else:
-            found = links.matches(down, loosely=True)
-        if len(found) == 1:
-            link = found[0]
-            # link_up would create a link that is gone by then; without that danger it is the plainer word.
-            steady = not self._has_removals and links.since[link] <= down.ts
-            plain = not self._has_topology or (self._spell_out and steady)
-            down = replace(down, type="link_down" if plain else "link_failed", **link._asdict())
-            return (down.network, link), down
-        if not found and not self._has_topology:
-            return (down.network, down.link), down
-        self._passed_over.setdefault(AMBIGUOUS if found else UNKNOWN, []).append(outage)
-        return None
+            if fits := not self._has_topology or down.device in links.devices:
+                self._add(outage, (down.device, down.port and port_key(down.port)), down)
+        elif fits := bool(found := self._find(outage, links)):
+            for link in found:
+                # link_up would create a link that is gone by then; otherwise it is the plainer word.
+                steady = not self._has_removals and links.since[link] <= down.ts
+                plain = not self._has_topology or (self._spell_out and steady)
+                self._add(
+                    outage,
+                    link,
+                    replace(down, type="link_down" if plain else "link_failed", **link._asdict()),
+                )
+        elif candidates := links.by_ends(down):
+            self._passed_over.setdefault(AMBIGUOUS, []).append(outage)
+            remark = f"{shown(subject_name(down))} fits {len(candidates)} links; give its ports or link id"
+            self._doubt(outage, "ambiguous", remark, [link._asdict() for link in candidates])
+            return True
+        elif fits := not self._has_topology:
+            self._add(outage, down.link, down)
+        if not fits:
+            self._passed_over.setdefault(UNKNOWN, []).append(outage)
+            self._doubt_near_misses(outage, links)
+        return fits
+
+    def _find(self, outage: Outage, links: KnownLinks) -> list[LinkSpec]:
+        """The links that the outage takes beyond doubt."""
+        down = outage.down
+        named = links.matches(Event(type=down.type, link=down.link)) or links.labelled(down)
+        if named:
+            if down.a and not any({link.a, link.b} == {down.a, down.b} for link in named):
+                remark = (
+                    f"{shown(down.link)} does not join {shown(down.a)} and {shown(down.b)}, and "
+                    "is read by its id; correct the one or the others"
+                )
+                self._doubt(outage, "conflict", remark, [link._asdict() for link in links.by_ends(down)])
+            return named
+        if members := links.members(down):
+            return members
+        for found in (links.matches(down, loosely=True), links.by_ends(down)):
+            if len(found) == 1:
+                return found
+        return []
+
+    def _doubt_near_misses(self, outage: Outage, links: KnownLinks) -> None:
+        down = outage.down
+        if any(port and is_bundle(port) for port in (down.a_port, down.b_port)):
+            members = links.by_ends(replace(down, a_port=None, b_port=None))
+            remark = f"nothing says which ports are in {shown(subject_name(down))}; list its members"
+            self._doubt(outage, "near_miss", remark, [link._asdict() for link in members])
+
+    def _add(self, outage: Outage, subject: Hashable, down: Event) -> None:
+        if outage.end != down.ts:
+            self._spells.setdefault((down.network, subject), []).append(outage._replace(down=down))
+        if outage.guess:
+            self._doubt(outage, outage.guess.kind, outage.guess.remark, [subject_fields(down)])
+
+    def _doubt(
+        self, outage: Outage, kind: str, remark: str, suspects: Iterable[dict[str, str | None]]
+    ) -> None:
+        """The suspects may be out for as long as the outage may last."""
+        start, end = outage.guess[:2] if outage.guess else (outage.down.ts, outage.end)
+        network, about = outage.down.network, f"outage of {subject_name(outage.down)}"
+        raised = doubt(
+            kind, about, f"{outage.file}:{outage.line}: {remark}", "out", ts=start, network=network
+        )
+        key = network, kind, raised.about
+        for suspect in suspects:
+            self._suspects.setdefault(key, {})[repr(suspect)] = replace(raised, **suspect)  # type: ignore[arg-type]
+        if key in self._suspects:
+            self._spells.setdefault(key, []).append(outage._replace(down=raised, end=end))
+
+    def _nothing_fits(self, first: Outage) -> list[Event]:
+        note = (
+            f"{first.file}: no row fits the topology, the first being of {shown(subject_name(first.down))}; "
+            "check the names, or set --alias, --column or --network"
+        )
+        networks = [name for name, links in self._networks.items() if links.since]
+        networks = [first.down.network] if first.down.network in networks else networks
+        return [doubt("nothing_fits", first.file, note, "missing", network=network) for network in networks]
 
     def _show(self, reason: str, outages: list[Outage]) -> None:
         by_subject: dict[str, list[Outage]] = {}
@@ -115,6 +193,12 @@ class OutageMerger:
             )
         if len(by_subject) > _EXAMPLES:
             self.notes.append(f"{outages[0].file}: and {len(by_subject) - _EXAMPLES:,} more like these")
+
+
+def _ending(opening: Event, ts: int) -> Event:
+    return (
+        ended(opening, ts) if opening.type == "doubt" else replace(opening, ts=ts, type=_ENDING[opening.type])
+    )
 
 
 def _vagueness(event: Event) -> tuple[bool, int]:

@@ -1,27 +1,25 @@
 """Tells what each file is, and joins them all into one log."""
 
 import gc
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from connector.errors import InputError
-from connector.events import EVENT_TYPES
-from connector.inputs.eventlog.doubts import doubts, failures_of_new_links
+from connector.events import EVENT_TYPES, Event
+from connector.inputs.eventlog.joining import Parts, join
 from connector.inputs.eventlog.log import EventLog, FileOptions, Skipped, Source
-from connector.inputs.eventlog.outages import Outage, OutageMerger
 from connector.inputs.eventlog.records import read_json_events, read_records
 from connector.inputs.eventlog.rows import COLUMNS, SHAPES, RowReader
 from connector.inputs.eventlog.snapshots import (
     SNAPSHOT_COLUMNS,
     Snapshot,
     date_in_path,
-    difference,
     find_snapshot_table,
     hides_changes,
-    snapshot_sources,
     table_snapshots,
 )
 from connector.inputs.feeds import open_feed
@@ -33,6 +31,7 @@ from connector.inputs.text import (
     STANDARD_INPUT,
     Document,
     TimeReader,
+    document_of,
     find_table,
     looks_like_json,
     read_document,
@@ -40,18 +39,21 @@ from connector.inputs.text import (
     read_table,
     shown,
 )
+from connector.inputs.text.notices import notice_rows
 from connector.times import format_time
 
 _DEFAULTS = FileOptions()
 _TIME_KEYS = ("ts", "timestamp", "time", "date", "snapshot")
 
+Input = str | Path | Document | Iterable[Mapping[str, Any] | Event]
+
 
 def read_events(
-    paths: Sequence[str | Path],
+    inputs: Sequence[Input],
     options: FileOptions = _DEFAULTS,
     on_progress: Callable[[float], object] = lambda _: None,
 ) -> EventLog:
-    """Read files, or `-` for standard input, into one log that begins with `options.topology`.
+    """Read files, `-` for standard input, or rows in memory, into one log that begins with the topology.
 
     `on_progress` is told how many files are read, with a fraction for the one in hand.
     """
@@ -59,14 +61,20 @@ def read_events(
         if field not in COLUMNS and field not in SNAPSHOT_COLUMNS:
             fields = ", ".join([*COLUMNS, *SNAPSHOT_COLUMNS])
             raise InputError(f"--column: there is no field {shown(field)}; use one of {fields}")
-    if [*map(str, paths), str(options.topology)].count(STANDARD_INPUT) > 1:
+    paths = [str(each) for each in (*inputs, options.topology) if isinstance(each, str | Path)]
+    if paths.count(STANDARD_INPUT) > 1:
         raise InputError("standard input can be read only once")
     with _collector_paused():
         reader = _Reader(options)
-        for done, path in enumerate(paths):
-            document = read_document(path, options)
-            document.on_progress = partial(_report, on_progress, done)
-            reader.read(document)
+        for done, given in enumerate(inputs):
+            if isinstance(given, str | Path):
+                document = read_document(given, options)
+            elif isinstance(given, Document):
+                document = given
+            else:
+                name = "<events>" if len(inputs) == 1 else f"<events {done + 1}>"
+                document = document_of(name, [given] if isinstance(given, Mapping | Event) else given)
+            reader.read(document, partial(_report, on_progress, done))
         return reader.finish()
 
 
@@ -96,39 +104,64 @@ def _first_object(document: Document) -> dict[str, Any]:
 class _Reader:
     def __init__(self, options: FileOptions) -> None:
         self.options = options
-        self.inventory = load_inventory(options.topology, options) if options.topology else None
-        self.notes = list(self.inventory.notes) if self.inventory else []
-        aliases = {**(self.inventory.aliases if self.inventory else {}), **options.aliases}
+        topology = options.topology
+        if topology and not isinstance(topology, Inventory):
+            topology = load_inventory(topology, options)
+        inventory = topology if isinstance(topology, Inventory) else None
+        self.parts = Parts(inventory, list(inventory.notes) if inventory else [])
+        self.aliases = aliases = {**(inventory.aliases if inventory else {}), **options.aliases}
         self.feed = open_feed(
             options.feed or "offconn", aliases=aliases, timezone=options.timezone, network=options.network
         )
         self.skipped = Skipped(options.skip_bad)
-        self.sources: list[Source] = []
-        self.outages: list[Outage] = []
-        self.snapshots: list[Snapshot] = []
         # Where a snapshot's date is in doubt, those of the others may settle it, so they are read last.
         self.dated: list[tuple[str, Inventory, str, int]] = []
 
-    def read(self, document: Document) -> None:
+    def read(self, document: Document, on_progress: Callable[[float], object]) -> None:
         if not document.text or document.text.isspace():
             raise document.error(None, "the file is empty")
-        if self.options.feed and not self._holds_own_events(document):
-            self.sources.append(read_records(document, self.feed, self.options, self.skipped))
+        sheets = [sheet for sheet in document.sheets if find_table(sheet, COLUMNS, SHAPES, self.options)]
+        for sheet in document.sheets if sheets else ():
+            if not any(sheet is each for each in sheets):
+                sheet.note(None, "this sheet has no events or outages, and is ignored")
+        for each in sheets or [document]:
+            each.on_progress = on_progress
+            self._read(each)
+        self.parts.notes += document.notes
+
+    def _read(self, document: Document) -> None:
+        doubts_before = len(document.doubts)
+        source: Source | None
+        if not self._has_own_decoder() and (notices := notice_rows(document)) is not None:
+            rows = RowReader(document, self.options, self.feed.aliases, self.skipped)
+            for line, row in notices:
+                rows.add(line, {field: cell for field, cell in row.items() if cell}, is_outage=True)
+            source = self._add_rows(rows)
+        elif self.options.feed and not self._holds_own_events(document):
+            source = read_records(document, self.feed, self.options, self.skipped)
+            self.parts.logs.append(source)
         elif looks_like_json(document):
-            self._read_json(document)
+            source = self._read_json(document)
         else:
-            self._read_text(document)
-        self.notes += document.notes
+            source = self._read_text(document)
+        # The doubts of a snapshot are among its facts.
+        if source is not None and (doubts := document.doubts[doubts_before:]):
+            outages = (outage.down for outage in self.parts.outages if outage.file == source.name)
+            networks = {event.network for event in (*source.events, *outages)} or {self.options.network}
+            source.undated += [replace(each, network=name) for name in sorted(networks) for each in doubts]
+
+    def _has_own_decoder(self) -> bool:
+        return ":" in (self.options.feed or "")
 
     def _holds_own_events(self, document: Document) -> bool:
         """Watches or outages may be given beside a feed's files. A user's decoder gets everything."""
-        if ":" in (self.options.feed or ""):
+        if self._has_own_decoder():
             return False
         if looks_like_json(document):
             return _first_object(document).get("type") in EVENT_TYPES
         return find_table(document, COLUMNS, SHAPES, self.options) is not None
 
-    def _read_json(self, document: Document) -> None:
+    def _read_json(self, document: Document) -> Source | None:
         first = _first_object(document)
         # An event may carry other keys; a NetBox cable has a type too, but no time.
         if is_whole_inventory(first) and not {"ts", "type"} <= first.keys():
@@ -136,7 +169,8 @@ class _Reader:
         elif date_in_path(document.name) and first.keys() in ({"a", "b"}, {"source", "target"}):
             self._add_snapshot(document, read_inventory(document, self.options))
         else:
-            self._add_rows(read_json_events(document, self.feed, self.options, self.skipped))
+            return self._add_rows(read_json_events(document, self.feed, self.options, self.skipped))
+        return None
 
     def _read_json_snapshots(self, document: Document) -> None:
         values = [(line, object_of(value)) for line, value in read_json_values(document)]
@@ -147,24 +181,26 @@ class _Reader:
             self._add_snapshot(document, read_inventory(document, self.options))
             return
         for (line, value), date in zip(values, dates, strict=True):
-            self.dated.append((date or "", value_inventory(document, value), document.name, line))
+            self.dated.append(
+                (date or "", value_inventory(document, value, self.options), document.name, line)
+            )
 
-    def _read_text(self, document: Document) -> None:
+    def _read_text(self, document: Document) -> Source | None:
         options = self.options
-        if inventory := read_marked_inventory(document):
+        if inventory := read_marked_inventory(document, options):
             self._add_snapshot(document, inventory)
-            return
+            return None
         has_events = find_table(document, COLUMNS, SHAPES, options) is not None
         series = find_snapshot_table(document, options)
         if series and ("snapshot" in series.fields or not has_events):
-            self.snapshots += table_snapshots(series, options)
-            return
+            self.parts.snapshots += table_snapshots(series, options)
+            return None
         if not has_events and (inventory := self._edge_list(document)):
             self._add_snapshot(document, inventory)
-            return
+            return None
         rows = RowReader(document, options, self.feed.aliases, self.skipped)
         rows.read_table(read_table(document, COLUMNS, SHAPES, options))
-        self._add_rows(rows)
+        return self._add_rows(rows)
 
     def _edge_list(self, document: Document) -> Inventory | None:
         """The file as an edge list, unless it is more likely an event log under unknown headings."""
@@ -176,9 +212,10 @@ class _Reader:
         except InputError:
             return None
 
-    def _add_rows(self, rows: RowReader) -> None:
-        self.sources.append(rows.source)
-        self.outages += rows.outages
+    def _add_rows(self, rows: RowReader) -> Source:
+        self.parts.logs.append(source := rows.finish())
+        self.parts.outages += rows.outages
+        return source
 
     def _add_snapshot(self, document: Document, inventory: Inventory) -> None:
         date = date_in_path(document.name)
@@ -191,55 +228,22 @@ class _Reader:
         self.dated.append((date, inventory, document.name, 0))
 
     def finish(self) -> EventLog:
-        sources = [*snapshot_sources(self._dated_snapshots(), self.inventory, self.options.network)]
-        sources += self.sources
-        if self.inventory:
-            sources.insert(0, self._topology(self.inventory, sources))
-        if self.outages:
-            others = (event for source in sources for event in source.events)
-            merger = OutageMerger(others, spell_out=self.options.spell_out)
-            sources += merger.merge(self.outages, self.skipped.counts)
-            self.notes += merger.notes
-        self.notes += doubts(sources)
-        inventory = self.inventory
-        if inventory is None and self.snapshots:
-            inventory = max(self.snapshots, key=lambda snapshot: snapshot.ts).inventory
-        log = EventLog(sources, inventory, self.skipped.counts, list(dict.fromkeys(self.notes)))
-        if inventory and self.sources:
-            log.notes += failures_of_new_links(log, self.options.network)
+        self.parts.snapshots += self._dated_snapshots()
+        log = join(self.parts, self.options, self.skipped.counts)
+        log.aliases = self.aliases
         return log
 
     def _dated_snapshots(self) -> list[Snapshot]:
         times = TimeReader(self.options)
         times.settle(date for date, *_ in self.dated)
+        snapshots = []
         for date, inventory, name, line in self.dated:
             try:
-                self.snapshots.append(Snapshot(times.read(date), inventory, name, line))
+                snapshots.append(Snapshot(times.read(date), inventory, name, line))
             except InputError as error:
                 raise InputError(f"{name}: the snapshot's date: {error}") from None
-        if self.dated:
-            first = min(self.snapshots[-len(self.dated) :], key=lambda snapshot: snapshot.ts)
-            others = f", the earliest of {len(self.dated):,}" if len(self.dated) > 1 else ""
-            self.notes.append(f"{first.file}: read as a snapshot of {format_time(first.ts)}{others}")
-        return self.snapshots
-
-    def _topology(self, inventory: Inventory, sources: list[Source]) -> Source:
-        """The topology is in place from the first event of its network, and goes first in that step."""
-        network = self.options.network
-        events = [event for source in sources for event in source.events] + [o.down for o in self.outages]
-        start = min((event.ts for event in events if event.network == network), default=None)
-        if start is None and events:
-            self.notes.append(
-                f"{self.options.topology}: the topology is of the network {shown(network)}, which no event "
-                f"names; for that of the events, set --network {shown(events[0].network)}"
-            )
-            start = min(event.ts for event in events)
-        if start is None:
-            start = min((snapshot.ts for snapshot in self.snapshots), default=self.options.start)
-        source = Source(str(self.options.topology))
-        spelled_out = self.options.spell_out
-        source.add(
-            0,
-            difference(None, inventory, start, network) if spelled_out else inventory.events(start, network),
-        )
-        return source
+        if snapshots:
+            first = min(snapshots, key=lambda snapshot: snapshot.ts)
+            others = f", the earliest of {len(snapshots):,}" if len(snapshots) > 1 else ""
+            self.parts.notes.append(f"{first.file}: read as a snapshot of {format_time(first.ts)}{others}")
+        return snapshots

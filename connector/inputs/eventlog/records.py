@@ -10,11 +10,14 @@ from typing import Any
 from connector.errors import InputError
 from connector.events import FIELDS, Event
 from connector.inputs.eventlog.log import FileOptions, Skipped, Source
-from connector.inputs.eventlog.rows import FIELD_OF, RowReader, row_of, rows_in
+from connector.inputs.eventlog.rows import COLUMNS, FIELD_OF, RowReader, row_of, rows_in
 from connector.inputs.feeds import Feed, Record
 from connector.inputs.text import Document, heading_key, looks_like_json, scan_json, shown
 from connector.inputs.text.document import lines_of
+from connector.inputs.text.ignored import doubt_ignored
 from connector.inputs.text.json_values import parse_json
+from connector.inputs.text.objects import ObjectReader
+from connector.inputs.text.spans import has_spans
 from connector.times import DAY, from_datetime, to_datetime
 
 UNRELATED = "records about something else"
@@ -30,7 +33,7 @@ def read_records(document: Document, feed: Feed, options: FileOptions, skipped: 
         try:
             events = years.decode(feed, line, text.encode())
         except InputError as error:
-            skipped.bad_row(document, line, error)
+            skipped.bad_row(document, line, error, text)
             continue
         source.add(line, events)
         if not events:
@@ -77,7 +80,8 @@ class _MissingYears:
 def read_json_events(document: Document, feed: Feed, options: FileOptions, skipped: Skipped) -> RowReader:
     """What Kafka's reader would take goes through the same feed; other spellings are read as rows."""
     rows = RowReader(document, options, feed.aliases, skipped)
-    rows.settle_times(rows_in((_value_or_none(text) for _, text in _record_texts(document)), options.columns))
+    objects = ObjectReader(COLUMNS, options.columns)
+    rows.settle_times(rows_in((_value_or_none(text) for _, text in _record_texts(document)), objects))
     ignored: dict[str, None] = {}
     line = 0
     for line, text in document.track(_record_texts(document)):
@@ -96,15 +100,16 @@ def read_json_events(document: Document, feed: Feed, options: FileOptions, skipp
         try:
             value = parse_json(text)
             is_bare = isinstance(value, dict) and value.keys().isdisjoint(_ENVELOPE_KEYS)
-            if is_bare and (row := row_of(value, options.columns)):
-                rows.add(line, row)
-                ignored |= {key: None for key in value if heading_key(key) not in FIELD_OF}
+            if is_bare and (row := row_of(value, objects)):
+                rows.add(line, row, is_outage=has_spans(row))
+                ignored |= dict.fromkeys(objects.unused(value))
+                doubt_ignored(document, objects.unused_cells(line, value), row)
             elif events := feed.decode(Record(text.encode())):
                 rows.source.add(line, events)
             else:
                 skipped.counts[UNRELATED] += 1
         except InputError as error:
-            skipped.bad_row(document, line, error)
+            skipped.bad_row(document, line, error, text)
     chosen = {*map(heading_key, options.columns.values())}
     if keys := [shown(key) for key in ignored if heading_key(key) not in chosen]:
         document.note(None, f"keys ignored: {', '.join(keys[:5])}; to use one, set --column FIELD=KEY")

@@ -1,17 +1,18 @@
 """Dated topologies, read as their differences."""
 
 import re
-from collections.abc import Hashable, Iterator
+from collections.abc import Collection, Hashable, Iterator
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 from connector.errors import InputError
-from connector.events import EVENT_TYPES, Event, LinkSpec
+from connector.events import EVENT_TYPES, INVENTORY, Event, LinkSpec
 from connector.inputs.eventlog.log import Source
 from connector.inputs.inventory import Inventory
 from connector.inputs.inventory.edge_list import Row, rows_inventory
-from connector.inputs.text import Document, ReadOptions, Table, TimeReader, find_table, heading_key
+from connector.inputs.text import Document, ReadOptions, Table, TimeReader, find_table, heading_key, shown
+from connector.inputs.text.spans import table_implied, zone_of
 from connector.inputs.text.tables import split_rows
 from connector.inputs.text.vocabulary import DEVICE_COLUMNS, LINK_COLUMNS, TIME_COLUMNS, state_of
 from connector.ports import port_key
@@ -27,6 +28,7 @@ _FULL_DATE = re.compile(
 )
 _OTHER_DATES = re.compile(r"(?<!\d)(?:1\d{9}(?:\d{3})?|\d\d?([-.])\d\d?\1\d{4})(?!\d)", re.ASCII)
 _YEAR_OR_MONTH = re.compile(rf"{_YEAR}(?:{_MONTH})?(?![-_.]?\d)", re.ASCII)
+_NAMED = 50
 _CHANGE_WORDS = {heading_key(kind) for kind in EVENT_TYPES}
 
 
@@ -84,6 +86,7 @@ def table_snapshots(table: Table, options: ReadOptions) -> list[Snapshot]:
     field = next(field for field in ("snapshot", *TIME_COLUMNS) if field in table.fields)
     times = TimeReader(options)
     times.settle(table.cells(field))
+    zone = zone_of(table_implied(table), "snapshot" if field == "snapshot" else "ts", times)
     instants: dict[str, int] = {}
     rows: dict[int, list[Row]] = {}
     for line, row in table.records():
@@ -91,45 +94,76 @@ def table_snapshots(table: Table, options: ReadOptions) -> list[Snapshot]:
             raise document.error(line, "this row has no date")
         if row[field] not in instants:
             try:
-                instants[row[field]] = times.read(row[field])
+                instants[row[field]] = times.read(row[field], zone)
             except InputError as error:
                 raise document.error(line, error) from None
         rows.setdefault(instants[row[field]], []).append((line, row))
     return [
-        Snapshot(ts, rows_inventory(document, group), document.name, group[0][0])
+        Snapshot(ts, rows_inventory(document, group, options), document.name, group[0][0])
         for ts, group in rows.items()
     ]
 
 
-def snapshot_sources(snapshots: list[Snapshot], before: Inventory | None, network: str) -> Iterator[Source]:
+def snapshot_sources(
+    snapshots: list[Snapshot], before: Inventory | None, network: str, notes: list[str]
+) -> Iterator[Source]:
+    """A device that a snapshot lacks stays, cut off, if a later one has it again. Otherwise it is named."""
+    snapshots = sorted(snapshots, key=lambda snapshot: snapshot.ts)
+    last_seen = {device: each.ts for each in snapshots for device in each.inventory.devices}
+    known = dict.fromkeys(before.devices if before else ())
     previous: Snapshot | None = None
-    for snapshot in sorted(snapshots, key=lambda snapshot: snapshot.ts):
-        if previous and previous.ts == snapshot.ts:
+    for snapshot in snapshots:
+        ts, inventory = snapshot.ts, snapshot.inventory
+        if previous and previous.ts == ts:
             raise InputError(
-                f"{previous.file} and {snapshot.file} are both snapshots of {format_time(snapshot.ts)}; "
+                f"{previous.file} and {snapshot.file} are both snapshots of {format_time(ts)}; "
                 "put the time of day in their names, as in 2026-03-01T1200"
             )
         source = Source(snapshot.file)
-        source.add(snapshot.line, difference(before, snapshot.inventory, snapshot.ts, network))
+        lacking = [device for device in (before.devices if before else ()) if device not in inventory.devices]
+        gone = [device for device in lacking if last_seen.get(device, -1) < ts]
+        for devices, fate in (
+            (gone, "no later snapshot has them, so they are read as taken out of the network"),
+            (
+                [device for device in lacking if last_seen.get(device, -1) > ts],
+                "they are cut off until they return",
+            ),
+        ):
+            if devices:
+                names = ", ".join(map(shown, devices[:_NAMED])) + ", ..." * (len(devices) > _NAMED)
+                notes.append(f"{snapshot.file}: devices missing on {format_time(ts)}: {names}; {fate}")
+        changes = difference(before, inventory, ts, network, gone, known)
+        source.add(snapshot.line, changes)
+        facts = before.facts if before else []
+        if (facts or inventory.facts) and (changes or facts != inventory.facts):
+            complete = Event(ts=ts, type="facts_complete", network=network, source=INVENTORY)
+            source.add(snapshot.line, [*inventory.fact_events(ts, network), *([complete] if facts else [])])
         yield source
-        previous, before = snapshot, snapshot.inventory
+        known |= dict.fromkeys(inventory.devices)
+        previous, before = snapshot, inventory
 
 
-def difference(old: Inventory | None, new: Inventory, ts: int, network: str) -> list[Event]:
+def difference(
+    old: Inventory | None,
+    new: Inventory,
+    ts: int,
+    network: str,
+    gone: Collection[str] = (),
+    known: Collection[str] = (),
+) -> list[Event]:
     """The events that turn one topology into another. Whatever both have is left alone, up or down."""
-    old = old or Inventory({}, [])
-    old_links, new_links = ({_identity(link): link for link in each.links} for each in (old, new))
-    gone = [link for key, link in old_links.items() if key not in new_links]
+    old_links, new_links = (
+        {_identity(link): link for link in each} for each in (old.links if old else [], new.links)
+    )
+    removed = [link for key, link in old_links.items() if key not in new_links]
     added = [link for key, link in new_links.items() if key not in old_links]
-    events = [Event(ts=ts, type="link_removed", network=network, **link._asdict()) for link in gone]
-    for device in old.devices:
-        if device not in new.devices:
-            events.append(Event(ts=ts, type="device_removed", network=network, device=device))
-    events += [Event(ts=ts, type="link_up", network=network, **link._asdict()) for link in added]
-    for device in new.lone_devices():
-        if device not in old.devices:
-            events.append(Event(ts=ts, type="device_up", network=network, device=device))
-    return events
+    lone = [device for device in new.lone_devices() if device not in known]
+    return [
+        *(Event(ts=ts, type="link_removed", network=network, **link._asdict()) for link in removed),
+        *(Event(ts=ts, type="device_removed", network=network, device=device) for device in gone),
+        *(Event(ts=ts, type="link_up", network=network, **link._asdict()) for link in added),
+        *(Event(ts=ts, type="device_up", network=network, device=device) for device in lone),
+    ]
 
 
 def _identity(link: LinkSpec) -> Hashable:

@@ -5,44 +5,27 @@ import re
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from decimal import Decimal
+from itertools import product
 
 from connector.errors import InputError
 from connector.inputs.text.document import shown
 from connector.inputs.text.options import DEFAULT_OPTIONS, ReadOptions
-from connector.times import MAX_TIME, MILLISECOND, SECOND, from_datetime, parse_time, parse_timezone
+from connector.inputs.text.zones import ZONE_HOURS, unknown_zone, zone_named
+from connector.times import (
+    MAX_TIME,
+    MILLISECOND,
+    SECOND,
+    from_datetime,
+    parse_time,
+    parse_timezone,
+    to_datetime,
+)
 
 _MONTH_NAMES = "january february march april may june july august september october november december"
 _MONTHS = {
     spelling: number
     for number, name in enumerate(_MONTH_NAMES.split(), 1)
     for spelling in (name, name[:3], name[:4])
-}
-# Only abbreviations with one meaning: CST, IST and BST each have several.
-_ZONE_HOURS = {
-    "Z": 0,
-    "UT": 0,
-    "UTC": 0,
-    "GMT": 0,
-    "WET": 0,
-    "WEST": 1,
-    "CET": 1,
-    "CEST": 2,
-    "EET": 2,
-    "EEST": 3,
-    "EST": -5,
-    "EDT": -4,
-    "MST": -7,
-    "MDT": -6,
-    "PST": -8,
-    "PDT": -7,
-    "SGT": 8,
-    "HKT": 8,
-    "JST": 9,
-    "KST": 9,
-    "AEST": 10,
-    "AEDT": 11,
-    "NZST": 12,
-    "NZDT": 13,
 }
 _FLAGS = re.ASCII | re.IGNORECASE
 _RFC_3339 = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)?", re.ASCII)
@@ -78,7 +61,8 @@ class TimeReader:
     """Reads the times of one file, which is taken to write them all in one way."""
 
     def __init__(self, options: ReadOptions = DEFAULT_OPTIONS) -> None:
-        self._zone = options.timezone
+        self._local = options.timezone
+        self._zone = options.timezone  # of the cell in hand
         self._order = options.date_order
         self._unseen: Iterable[str] = ()
         self._cells: set[str] = set()
@@ -89,8 +73,20 @@ class TimeReader:
         """Offer all the file's times, so that 13/04 can settle 03/04. They are consumed only if needed."""
         self._unseen = cells
 
-    def read(self, cell: str) -> int:
+    def zone(self, name: str | None) -> tzinfo:
+        """The zone that a heading or a cell names, or else --timezone."""
+        return self._local if name is None else zone_named(name, self._local)
+
+    def day(self, cell: str, later: int = 0) -> date:
+        """The date that a time is written with, or one some days later."""
+        day_text, clock = _split(_tidy(cell))
+        if clock and not _COMPACT.fullmatch(_tidy(cell)):
+            return self._read_day(cell, day_text) + timedelta(days=later)
+        return to_datetime(self.read(cell, UTC)).date() + timedelta(days=later)
+
+    def read(self, cell: str, zone: tzinfo | None = None) -> int:
         """Nanoseconds since 1970. Raises InputError, without a place, for what is no time or could be two."""
+        self._zone = zone or self._local
         if (len(cell) in (10, 13) and cell.isdecimal()) or _RFC_3339.fullmatch(cell):
             return parse_time(cell, self._zone)
         try:
@@ -199,21 +195,28 @@ class TimeReader:
             return None
         if "/" in name:
             return timezone(timedelta(seconds=_offset_seconds(moment, parse_timezone(name))))
-        for fold in (0, 1):
-            local = moment.replace(tzinfo=self._zone, fold=fold)
+        for zone, fold in product((self._zone, self._local), (0, 1)):
+            local = moment.replace(tzinfo=zone, fold=fold)
             if local.tzname() == name.upper():
                 return timezone(local.utcoffset() or timedelta())
-        if name.upper() in _ZONE_HOURS:
-            return timezone(timedelta(hours=_ZONE_HOURS[name.upper()]))
-        raise InputError(
-            f"the zone {shown(name)} is unknown or has several meanings; name it with --timezone, "
-            "as in --timezone America/Chicago"
-        )
+        if name.upper() in ZONE_HOURS:
+            return timezone(timedelta(hours=ZONE_HOURS[name.upper()]))
+        raise unknown_zone(name)
 
     def _file_cells(self) -> set[str]:
         self._cells.update(self._unseen)
         self._unseen = ()
         return self._cells
+
+
+def has_clock(cell: str) -> bool:
+    """Whether a time says more than its day."""
+    text = _tidy(cell)
+    if (compact := _COMPACT.fullmatch(text)) and len(text) != 10:
+        return compact[4] is not None
+    if _NUMBER.fullmatch(text) or _GROUPED_NUMBER.fullmatch(text):
+        return not (text.isdecimal() and _is_spreadsheet_day(text))
+    return _split(text)[1] is not None
 
 
 def _offset_seconds(moment: datetime, zone: tzinfo) -> int:

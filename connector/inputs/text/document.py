@@ -1,38 +1,28 @@
 """Bytes to text. Every file that offconn reads is unpacked, decoded and tidied here, and only here."""
 
-import bz2
 import codecs
-import gzip
 import io
-import lzma
 import re
 import sys
 import unicodedata
-import zlib
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
-from typing import TypeVar
+from typing import IO, TypeVar
 
 from connector.doubts import doubt
 from connector.errors import InputError
 from connector.events import Event, Reading
 from connector.inputs.text.options import DEFAULT_OPTIONS, ReadOptions
+from connector.inputs.text.packing import ZIP, read_bytes
 
 Item = TypeVar("Item")
 
 STANDARD_INPUT = "-"
-MAX_UNPACKED_BYTES = 2**31
 
-_PACKINGS: list[tuple[re.Pattern[bytes], Callable[[io.BytesIO], io.BufferedIOBase]]] = [
-    (re.compile(rb"\x1f\x8b"), lambda packed: gzip.GzipFile(fileobj=packed)),
-    (re.compile(rb"BZh[1-9]1AY&SY"), bz2.BZ2File),
-    (re.compile(rb"\xfd7zXZ\x00"), lzma.LZMAFile),
-]
 _NOT_TEXT = {
-    b"PK\x03\x04": "a ZIP archive or an Excel workbook; unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel 97 workbook; save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "an Excel 97 workbook, or one with a password; save it as .xlsx or CSV",
     b"\x28\xb5\x2f\xfd": "packed with Zstandard; unpack it with zstd -d",
     b"Obj\x01": "an Avro file; export its records as JSON Lines",
     b"PAR1\x15": "a Parquet file; export its rows as CSV",
@@ -61,6 +51,9 @@ class Document:
     saved_at: int | None = None
     on_progress: Callable[[float], object] | None = None  # is told the share of the lines that are read
     doubts: list[Event] = field(default_factory=list)  # undated: they hold from the first event on
+    # Of a workbook. They share its notes and doubts, and its own text is the sheet most like an inventory.
+    sheets: list["Document"] = field(default_factory=list)
+    struck_rows: list[int] = field(default_factory=list)
 
     def place(self, line: int | None = None) -> str:
         return self.name if line is None else f"{self.name}:{line}"
@@ -83,7 +76,9 @@ class Document:
     ) -> None:
         """Raise a doubt that names its place in this file. See `connector.doubts.doubt`."""
         raised = doubt(kind, about, f"{self.place(line)}: {remark}", reading)
-        self.doubts.append(replace(raised, **suspect))  # type: ignore[arg-type]
+        raised = replace(raised, **suspect)  # type: ignore[arg-type]
+        if raised not in self.doubts[-1:]:
+            self.doubts.append(raised)
 
     def track(self, rows: Iterable[tuple[int, Item]]) -> Iterator[tuple[int, Item]]:
         """Pass on a reader's numbered rows, reporting progress now and then."""
@@ -116,22 +111,33 @@ def shown(value: object) -> str:
 def read_document(path: str | Path, options: ReadOptions = DEFAULT_OPTIONS) -> Document:
     """Read a file, or standard input for `-`."""
     if str(path) == STANDARD_INPUT:
-        return decode_document("<stdin>", sys.stdin.buffer.read(), options)
+        return _read("<stdin>", sys.stdin.buffer, options)
     name = str(path) if str(path).isprintable() else repr(str(path))
     try:
-        data, saved_at = Path(path).read_bytes(), Path(path).stat().st_mtime_ns
+        with Path(path).open("rb") as stream:
+            return replace(_read(name, stream, options), saved_at=Path(path).stat().st_mtime_ns)
     except OSError as error:
         raise InputError(f"{name}: cannot be read: {error.strerror}") from None
-    return replace(decode_document(name, data, options), saved_at=saved_at)
 
 
 def decode_document(name: str, data: bytes, options: ReadOptions = DEFAULT_OPTIONS) -> Document:
+    return _read(name, io.BytesIO(data), options)
+
+
+def _read(name: str, stream: IO[bytes], options: ReadOptions) -> Document:
     document = Document(name, "")
-    data = _unpack(document, data)
+    try:
+        data = read_bytes(stream, options)
+    except InputError as error:
+        raise document.error(None, error) from None
+    if data.startswith(ZIP):
+        from connector.inputs.text.sheets import open_workbook
+
+        return open_workbook(document, data, options)
     for signature, kind in _NOT_TEXT.items():
         if data.startswith(signature):
             raise document.error(None, f"this is {kind}")
-    document.text = _tidy(_decode(document, data, options.encoding))
+    document.text = tidy(_decode(document, data, options.encoding))
     if (offset := document.text.find("\0")) >= 0:
         raise document.error(
             document.line_at(offset),
@@ -139,22 +145,6 @@ def decode_document(name: str, data: bytes, options: ReadOptions = DEFAULT_OPTIO
             "exported as JSON or CSV",
         )
     return document
-
-
-def _unpack(document: Document, data: bytes) -> bytes:
-    for signature, open_packed in _PACKINGS:
-        if signature.match(data):
-            unpacked = io.BytesIO()
-            try:
-                with open_packed(io.BytesIO(data)) as stream:
-                    while unpacked.tell() <= MAX_UNPACKED_BYTES and (piece := stream.read(2**20)):
-                        unpacked.write(piece)
-            except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
-                raise document.error(None, f"the compressed data is damaged or cut short: {error}") from None
-            if unpacked.tell() > MAX_UNPACKED_BYTES:
-                raise document.error(None, f"unpacks to over {MAX_UNPACKED_BYTES:,} bytes; split it")
-            return unpacked.getvalue()
-    return data
 
 
 def _decode(document: Document, data: bytes, chosen: str | None) -> str:
@@ -219,7 +209,7 @@ def _as_western(data: bytes) -> str | None:
     return text
 
 
-def _tidy(text: str) -> str:
+def tidy(text: str) -> str:
     """Undo what editors, shells and chat windows add, keeping every line at its number."""
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

@@ -2,36 +2,24 @@
 
 import csv
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import islice
 
 from connector.errors import InputError
 from connector.inputs.text.document import Document, lines_of, shown
+from connector.inputs.text.headings import Headings, Vocabulary, fields_by_heading, heading_key
 from connector.inputs.text.options import DEFAULT_OPTIONS, ReadOptions
 
-Vocabulary = Mapping[str, Sequence[str]]
-"""For each field, the other headings that it goes by. Letter case and punctuation do not count."""
+__all__ = ["SEPARATORS", "SPACES", "Table", "Vocabulary", "fields_by_heading", "heading_key"]
 
 ErrorHandler = Callable[[int, InputError], None]
 
-NO_COLUMN = "-"  # as in --column link=-, for a heading that means something else
 SPACES = " "
 SEPARATORS = (",", ";", "\t", "|", SPACES)
 _HEADER_SEARCH_LINES = 50
 _SPACED_CELL = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 _RULE = re.compile(r"[-+=:| ]{3,}")
-
-
-@lru_cache(maxsize=4096)
-def heading_key(heading: str) -> str:
-    return "".join(filter(str.isalnum, heading.casefold()))
-
-
-def fields_by_heading(vocabulary: Vocabulary) -> dict[str, str]:
-    known = {heading_key(name): field for field, names in vocabulary.items() for name in names}
-    return known | {heading_key(field): field for field in vocabulary}
 
 
 @dataclass
@@ -61,6 +49,13 @@ class Table:
             self.document.note(
                 self.header_line, f"columns ignored: {names}; to use one, set --column FIELD=HEADING"
             )
+
+    def unused_cells(self, wanted: Callable[[str], bool]) -> Iterator[tuple[int, str, str]]:
+        """The line, heading and text of each cell in the ignored columns whose headings are wanted."""
+        used = set(self.fields.values())
+        columns = [c for c, heading in enumerate(self.headings) if c not in used and wanted(heading)]
+        for line, cells in self.rows(on_error=lambda *_: None) if columns else ():
+            yield from ((line, self.headings[c], cells[c].strip()) for c in columns if c < len(cells))
 
     def records(self, on_error: ErrorHandler | None = None) -> Iterator[tuple[int, dict[str, str]]]:
         """Yield each data row's line and its non-empty cells by field.
@@ -126,6 +121,7 @@ def split_rows(document: Document, separator: str, after_line: int = 0) -> Itera
             if _holds_data(content):
                 yield line, split_line(content, SPACES)
         return
+    csv.field_size_limit(max(csv.field_size_limit(), min(len(text), 2**31 - 1)))
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
     line = after_line + 1
     try:
@@ -164,11 +160,8 @@ def find_table(
     options: ReadOptions = DEFAULT_OPTIONS,
 ) -> Table | None:
     """Find the first line whose headings give every field of one of `shapes`, skipping any title above it."""
-    chosen = {field: heading for field, heading in options.columns.items() if field in vocabulary}
-    known = fields_by_heading(vocabulary)
-    for field in [field for field, heading in chosen.items() if heading == NO_COLUMN]:
-        del chosen[field]
-        known = {key: other for key, other in known.items() if other != field}
+    known = Headings(vocabulary, options.columns)
+    chosen = known.chosen
     head = _head(document)
     for line, content in head:
         for separator in SEPARATORS:
@@ -176,14 +169,16 @@ def find_table(
             if separator == SPACES and any(sign in content for sign in ",;|"):
                 continue
             headings = split_line(content.removeprefix("#"), separator)
-            candidates = _candidates(headings, known, chosen)
+            candidates = known.match(headings)
+            if not chosen.keys() <= candidates.keys():
+                continue
             if not any(all(field in candidates for field in shape) for shape in shapes):
                 continue
             if separator == SPACES and len(headings) > 2 * len(candidates) - 1:
                 continue
             # Columns chosen by position fit any line; only a heading that is recognised marks a header.
             if any(not chosen.get(field, "").isdecimal() for field in candidates) or any(
-                heading_key(heading) in known for heading in headings if len(heading) > 1
+                known.field(heading) for heading in headings if len(heading) > 1
             ):
                 return Table(
                     document, separator, line, headings, _settle(document, line, headings, candidates)
@@ -219,29 +214,25 @@ def read_table(
     )
 
 
+def read_tables(
+    document: Document,
+    vocabulary: Vocabulary,
+    shapes: Sequence[Collection[str]],
+    options: ReadOptions = DEFAULT_OPTIONS,
+) -> list[Table]:
+    """The file's table, or that of each sheet of a workbook that has one."""
+    tables = [table for sheet in document.sheets if (table := find_table(sheet, vocabulary, shapes, options))]
+    if not tables:
+        return [read_table(document, vocabulary, shapes, options)]
+    for sheet in document.sheets:
+        if not any(table.document is sheet for table in tables):
+            sheet.note(None, "this sheet has other headings, and is ignored")
+    return tables
+
+
 def _head(document: Document) -> list[tuple[int, str]]:
     lines = enumerate(document.text[: 2**18].split("\n"), 1)
     return list(islice(((line, text) for line, text in lines if text.strip()), _HEADER_SEARCH_LINES))
-
-
-def _candidates(headings: list[str], known: dict[str, str], chosen: dict[str, str]) -> dict[str, list[int]]:
-    """For each field, the columns that could be it. Empty unless every chosen column is there."""
-    keys = [heading_key(heading) for heading in headings]
-    candidates: dict[str, list[int]] = {}
-    for field, heading in chosen.items():
-        columns = [column for column, text in enumerate(headings) if text == heading]
-        if not columns and heading.isdecimal():
-            columns = [int(heading) - 1] if 1 <= int(heading) <= len(headings) else []
-        elif not columns:
-            columns = [column for column, key in enumerate(keys) if key and key == heading_key(heading)]
-        if not columns:
-            return {}
-        candidates[field] = columns
-    taken = {column for columns in candidates.values() for column in columns}
-    for column, key in enumerate(keys):
-        if column not in taken and key in known and known[key] not in chosen:
-            candidates.setdefault(known[key], []).append(column)
-    return candidates
 
 
 def _settle(
@@ -249,9 +240,6 @@ def _settle(
 ) -> dict[str, int]:
     fields = {}
     for field, columns in candidates.items():
-        columns = [
-            column for column in columns if heading_key(headings[column]) == heading_key(field)
-        ] or columns
         if len(columns) > 1:
             first, second = columns[:2]
             raise document.error(

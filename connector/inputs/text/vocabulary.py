@@ -1,6 +1,9 @@
 """The everyday words for columns and for states."""
 
-from connector.inputs.text.tables import heading_key
+import re
+from collections.abc import Collection
+
+from connector.inputs.text.headings import LAST_RESORT, heading_key
 
 
 def _headings(text: str) -> tuple[str, ...]:
@@ -13,44 +16,124 @@ def _end_headings(sides: str, things: str) -> tuple[str, ...]:
     return (*(f"{side}_{thing}" for side, thing in pairs), *(f"{thing}_{side}" for side, thing in pairs))
 
 
+def _last_resorts(*headings: str) -> tuple[str, ...]:
+    return tuple(LAST_RESORT + heading for heading in headings)
+
+
+def _durations(units: str) -> tuple[str, ...]:
+    pairs = [(stem, unit) for stem in _DURATION.split() for unit in units.split()]
+    return (
+        *(f"{stem}_{joint}{unit}" for stem, unit in pairs for joint in ("", "in_")),
+        *(f"{unit}_down" for unit in units.split()),
+    )
+
+
 _A_SIDE = "a 1 source src from local"
 _B_SIDE = "b 2 z target dst dest destination to remote peer neighbor neighbour"
 _DEVICE = "device node router switch host hostname"
 _PORT = "port interface intf if"
+# Ends in other words, which give way to those above.
+_A_END = "a_end a_side side_a end_a start near near_end origin"
+_B_END = "b_end z_end b_side z_side side_b side_z end_b end_z end far far_end"
+_PLACE = "site location pop city endpoint"
+_PORT_NAME = "if_name port_name interface_name port_id iface"
+_DURATION = "duration downtime outage outage_duration window_duration expected_duration outage_time"
 
 DEVICE_COLUMNS = {
-    "device": _headings("node router switch host hostname device_name"),
-    "port": _headings("interface intf if_name port_name interface_name"),
+    "device": (
+        *_headings("node router switch host hostname device_name"),
+        *_last_resorts(*_headings("node_name router_name switch_name sys_name equipment affected_device")),
+    ),
+    "port": (
+        *_headings("interface intf if_name port_name interface_name"),
+        *_last_resorts("iface", "if_descr", *_end_headings("node device switch router", _PORT)),
+    ),
 }
 LINK_COLUMNS = {
-    "a": (*_headings("source src from u a_end side_a"), *_end_headings(_A_SIDE, _DEVICE)),
-    "a_port": (*_end_headings(_A_SIDE, _PORT), *_end_headings("a 1", "port_on_router port_on_device")),
+    "a": (
+        *_headings("source src from u a_end side_a"),
+        *_end_headings(_A_SIDE, _DEVICE),
+        *_last_resorts("end_a", "a_side", *_end_headings(_A_END, _DEVICE), *_end_headings(_A_SIDE, _PLACE)),
+    ),
+    "a_port": (
+        *_end_headings(_A_SIDE, _PORT),
+        *_end_headings("a 1", "port_on_router port_on_device"),
+        *_last_resorts(*_end_headings(_A_END, _PORT), *_end_headings(_A_SIDE, _PORT_NAME)),
+    ),
     "b": (
         *_headings("target dst dest destination to v peer neighbor neighbour b_end z_end side_b side_z"),
         *_end_headings(_B_SIDE, _DEVICE),
+        *_last_resorts("end_b", "end_z", "b_side", "z_side"),
+        *_last_resorts(*_end_headings(_B_END, _DEVICE), *_end_headings(_B_SIDE, _PLACE)),
     ),
-    "b_port": (*_end_headings(_B_SIDE, _PORT), *_end_headings("b 2", "port_on_router port_on_device")),
+    "b_port": (
+        *_end_headings(_B_SIDE, _PORT),
+        *_end_headings("b 2", "port_on_router port_on_device"),
+        *_last_resorts(*_end_headings(_B_END, _PORT), *_end_headings(_B_SIDE, _PORT_NAME)),
+    ),
     "link": _headings("link_id link_name circuit circuit_id"),
     "state": _headings("status oper_state oper_status link_state link_status new_state"),
 }
+# Not ids: in an outage list, a plan or a group they find a link that something else has named.
+LABEL_COLUMNS = {
+    "label": _last_resorts(
+        *_headings("cid ckt_id circuit_name circuit_ref circuit_no circuit_number circuits affected_circuit"),
+        *_headings("cable_label cable_id cable service_id"),
+    )
+}
 SPAN_COLUMNS = {
-    "start": _headings(
-        "start_time started started_at starts begin began since down_at down_since time_down "
-        "failure_start outage_start start_utc start_time_utc"
+    "start": (
+        *_headings(
+            "start_time started started_at starts begin began since down_at down_since time_down "
+            "failure_start outage_start"
+        ),
+        *_last_resorts(*_headings("down_time down went_down failed_at start_date_time begin_time starts_at")),
+        *_last_resorts(
+            *_end_headings("planned scheduled actual window maintenance work", "start start_time")
+        ),
+        *_last_resorts("planned_start_date", "scheduled_start_date"),
     ),
-    "start_date": (),
-    "end": _headings(
-        "end_time ended ended_at ends stop finish until up_at time_up restored restored_at resolved_at "
-        "failure_end outage_end end_utc end_time_utc"
+    "start_date": _last_resorts("down_date", "date_down"),
+    "end": (
+        *_headings(
+            "end_time ended ended_at ends stop finish until up_at time_up restored restored_at resolved_at "
+            "failure_end outage_end"
+        ),
+        *_last_resorts(*_headings("up_time up came_up end_date_time finish_time stop_time ends_at")),
+        *_last_resorts(*_headings("restore_time restoration_time recovery_time recovered_at cleared_at")),
+        *_last_resorts(*_end_headings("planned scheduled actual window maintenance work", "end end_time")),
+        *_last_resorts("planned_end_date", "scheduled_end_date"),
     ),
-    "end_date": (),
+    "end_date": _last_resorts("up_date", "date_up"),
+}
+# Times that outrank a plain start or end, if they are filled in.
+OTHER_SPAN_COLUMNS = {
+    f"other_{edge}": _last_resorts(
+        *_end_headings("actual extended revised new latest", f"{edge} {edge}_time")
+    )
+    for edge in ("start", "end")
+}
+DURATION_COLUMNS = {
+    "duration": (
+        *_headings("outage_duration window_duration"),
+        *_durations("hh:mm h:mm hh:mm:ss h:mm:ss"),
+        *_last_resorts("downtime", "expected_duration"),
+    ),
+    "duration_ms": _durations("ms msec milliseconds"),
+    "duration_s": (*_durations("s sec secs seconds"), *_last_resorts("seconds")),
+    "duration_min": (*_durations("m min mins minutes"), *_last_resorts("minutes", "mins")),
+    "duration_h": (*_durations("h hr hrs hours"), *_last_resorts("hours", "hrs")),
+    "duration_d": _durations("d days"),
+}
+ZONE_COLUMNS = {
+    "timezone": ("tz", "tzid", "utc_offset", "gmt_offset", "tz_offset", "tz_name"),
+    "zone": (),  # which may as well be an area
+    "start_zone": ("start_timezone", "start_tz"),
+    "end_zone": ("end_timezone", "end_tz"),
 }
 TIME_COLUMNS = {
-    "ts": _headings(
-        "time timestamp datetime when at event_time occurred_at epoch unix_time "
-        "ts_utc time_utc timestamp_utc datetime_utc"
-    ),
-    "date": _headings("day event_date date_utc"),
+    "ts": _headings("time timestamp datetime when at event_time occurred_at epoch unix_time"),
+    "date": _headings("day event_date"),
 }
 TYPE_COLUMNS = {"type": _headings("event event_type action")}
 
@@ -66,6 +149,8 @@ _STATES = {
 }
 _NOT_IN_SERVICE_YET_OR_STILL = ("planned", "future", "underconstruction", "staged", "decommissioning")
 _BLANKS = ("-", "--", "\u2013", "\u2014", "n/a", "#n/a", "null", "none", "nan", "nat", "\\n")
+_CANCELLED = re.compile(r"(closed|change|work|maintenance)?(cancell?ed|cancel|withdrawn|calledoff|rejected)")
+_NUMBERED = re.compile(r"([^\W\d]*)[-_ #]?\d+(\.0)?")
 
 
 def state_of(word: str) -> str | None:
@@ -78,9 +163,42 @@ def out_of_service(word: str) -> bool:
     return state_of(word) in ("down", "removed") or heading_key(word) in _NOT_IN_SERVICE_YET_OR_STILL
 
 
+def is_cancelled(status: str | None) -> bool:
+    """Only a word that leaves no doubt: a postponed or unknown work may still take place."""
+    return bool(status and "?" not in status and _CANCELLED.fullmatch(heading_key(status)))
+
+
+def group_names(cell: str, others: Collection[str] = ()) -> list[str]:
+    """The groups in a cell: several if they are numbered alike, or if `others` has one of them alone.
+
+    >>> group_names("101, 102"), group_names("SRLG-1;SRLG-2"), group_names("Room 1, Rack 2")
+    (['101', '102'], ['SRLG-1', 'SRLG-2'], ['Room 1, Rack 2'])
+    """
+    inner = cell.strip("[](){} ")
+    for separator in (r"[,;|\n]| and | & ", r"[,;|\s]"):
+        parts = _parts(inner, separator)
+        numbered = [_NUMBERED.fullmatch(part) for part in parts]
+        if parts and all(numbered) and len({match[1].casefold() for match in numbered if match} - {""}) <= 1:
+            return parts
+    parts = _parts(inner, r"[,;|/+\n]")
+    return parts if len(parts) > 1 and any(part in others for part in parts) else [cell]
+
+
+def _parts(text: str, separator: str) -> list[str]:
+    return list(dict.fromkeys(filter(None, (part.strip(" '\"") for part in re.split(separator, text)))))
+
+
 def present(cell: str | None) -> str | None:
     """An optional cell, or None where it holds one of the ways in which exports write nothing."""
     return None if not cell or cell.lower() in _BLANKS else cell
+
+
+def with_label_as_link(record: dict[str, str]) -> dict[str, str]:
+    """A label names the link where the row has no id, and is not about a device."""
+    label = present(record.pop("label", None))
+    if label and "link" not in record and ("b" in record or record.keys().isdisjoint(("device", "element"))):
+        record["link"] = label
+    return record
 
 
 def with_near_end(record: dict[str, str]) -> dict[str, str]:

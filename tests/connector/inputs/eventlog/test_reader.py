@@ -119,7 +119,8 @@ def test_errors_name_the_file_the_line_and_the_cause(read, text, message):
 )
 def test_bad_rows_can_be_counted_and_shown_instead(read, text):
     log = read(text, skip_bad=True)
-    assert (brief(log), log.skipped) == (["1 device_up x"], {"bad rows": 2})
+    changes = [line for line in brief(log) if "doubt" not in line]
+    assert (changes, log.skipped) == (["1 device_up x"], {"bad rows": 2})
     assert sum("skipped" in note for note in log.notes) == 2
 
 
@@ -139,7 +140,8 @@ def test_bad_rows_can_be_counted_and_shown_instead(read, text):
     ],
 )
 def test_doubts_are_told(read, text, note):
-    assert note in " ".join(read(text).notes)
+    log = read(text)
+    assert note in " ".join([*log.notes, *(doubt.note for doubt in log.doubts)])
 
 
 def test_a_failure_that_misses_the_topology_s_link_is_told(read):

@@ -7,7 +7,6 @@ import pytest
 
 from connector.errors import InputError
 from connector.inputs.text import ReadOptions, decode_document, read_document
-from connector.inputs.text import document as text
 
 TEXT = "a,b\nZürich,São Paulo\n"
 
@@ -79,10 +78,9 @@ def test_what_is_not_text_is_named(data, cause):
         decode_document("f", data)
 
 
-def test_unpacking_is_bounded(monkeypatch):
-    monkeypatch.setattr(text, "MAX_UNPACKED_BYTES", 1000)
-    with pytest.raises(InputError, match="unpacks to over 1,000 bytes"):
-        decode_document("f", gzip.compress(b"x" * 1001))
+def test_unpacking_is_bounded():
+    with pytest.raises(InputError, match=r"limit of 1,000; .* --max-unpacked"):
+        decode_document("f", gzip.compress(b"x" * 1001), ReadOptions(max_unpacked=1000))
 
 
 def test_a_missing_file_or_a_folder_is_bad_input(tmp_path):
