@@ -117,6 +117,7 @@ FIELDS = tuple(field.name for field in fields(Event))
 _values = attrgetter(*FIELDS)
 
 _LINK_TYPES = frozenset(kind for kind in EVENT_TYPES if kind.startswith("link_"))
+_PLAIN_LINK_TYPES = _LINK_TYPES - {"link_shared", "link_labelled"}
 _REQUIRED = {
     kind: required
     for required, kinds in {
@@ -124,7 +125,8 @@ _REQUIRED = {
         ("device", "port"): "port_up port_down unread",
         ("device",): "device_up device_down device_removed device_declared transit_off transit_on",
         ("device", "port", "name"): "port_bundled",
-        ("group",): "risk_declared risk_removed",
+        ("group",): "risk_declared risk_removed link_shared",
+        ("name",): "link_labelled",
         ("kind", "about"): "doubt doubt_ended",
         ("a", "b", "source"): "adjacency_up adjacency_down",
         ("device", "source"): "router_up router_down",
@@ -194,14 +196,8 @@ def event_from_mapping(
 
 def _complete(event: Event, default_ts: int | None, timezone: tzinfo) -> Event:
     """Read the event's time, and check that it has the fields that its type needs."""
-    if event.type not in _LINK_TYPES:
-        for name in _REQUIRED[event.type]:
-            if getattr(event, name) is None:
-                raise InputError(
-                    f"{event.type} needs {' and '.join(_REQUIRED[event.type])}; {name} is missing"
-                )
-    elif (event.a is None or event.b is None) and (event.link is None or event.a or event.b):
-        raise InputError(f"{event.type} needs both a and b, or link alone")
+    if event.type not in _PLAIN_LINK_TYPES or event.a is None or event.b is None:
+        _check_fields(event)
     given: object = event.ts
     if given is not None:
         event.ts = parse_time(given, timezone)
@@ -210,6 +206,21 @@ def _complete(event: Event, default_ts: int | None, timezone: tzinfo) -> Event:
     else:
         raise InputError("the event has no time; add ts")
     return event
+
+
+def _check_fields(event: Event) -> None:
+    kind = event.type
+    for name in _REQUIRED.get(kind, ()):
+        if getattr(event, name) is None:
+            raise InputError(f"{kind} needs {' and '.join(_REQUIRED[kind])}; {name} is missing")
+    if (event.a is None or event.b is None) and (event.link is None or event.a or event.b):
+        if kind in _LINK_TYPES:
+            raise InputError(f"{kind} needs both a and b, or link alone")
+        needs_subject = kind.startswith("risk") or (
+            kind == "doubt" and event.reading in ("out", "no_transit")
+        )
+        if needs_subject and event.device is None:
+            raise InputError(f"{kind} needs device, or both a and b, or link alone")
 
 
 def _explain(error: ValidationError) -> str:

@@ -2,12 +2,15 @@
 
 import json
 from dataclasses import dataclass, field
+from hashlib import blake2b
 from typing import NamedTuple
 
 from connector.events import LinkSpec
 
 # Earlier than any time.
 NEVER = -1
+
+_ENCODER = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), check_circular=False)
 
 
 @dataclass(slots=True, eq=False)
@@ -23,6 +26,8 @@ class Device:
     links: dict["Link", None] = field(default_factory=dict, repr=False)  # an ordered set
     down_ports: set[str] | None = None
     links_by_port: dict[str | None, list["Link"]] | None = field(default=None, repr=False)  # built on demand
+    transit: bool = True  # whether it forwards
+    holds: int = 0  # see `Graph.hold`
 
 
 @dataclass(slots=True, eq=False)
@@ -41,6 +46,10 @@ class Link:
     up: bool  # its own state, whatever that of its ports and devices
     updated: int
     declared: int
+    holds: int = 0
+
+
+Element = Link | Device
 
 
 class Tombstone(NamedTuple):
@@ -73,4 +82,9 @@ def oriented(a: str, a_port: str | None, b: str, b_port: str | None, link: str |
 
 def encode(*values: object) -> str:
     """A key or a value of the stored state."""
-    return json.dumps(values, ensure_ascii=False, separators=(",", ":"))
+    return _ENCODER.encode(values)
+
+
+def digest(*values: object) -> str:
+    """A short stand-in for values that could be too long for an indexed key."""
+    return blake2b(encode(*values).encode(errors="surrogatepass"), digest_size=12).hexdigest()

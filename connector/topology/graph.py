@@ -3,10 +3,15 @@
 from array import array
 from collections import Counter
 from dataclasses import dataclass, field
+from typing import Any
 
 from connector.events import LinkSpec
 from connector.ports import port_key
-from connector.topology.elements import NEVER, Device, Link, Tombstone, Unknown, encode
+from connector.topology.claims import Claims
+from connector.topology.doubts import Doubts
+from connector.topology.elements import NEVER, Device, Element, Link, Tombstone, Unknown, encode
+from connector.topology.memberships import Bundles, Memberships
+from connector.topology.names import Names, likeness
 
 # In the log, 2 * slot says that a link became usable and 2 * slot + 1 that it stopped. This ends a step.
 MOMENT = -1
@@ -17,6 +22,9 @@ class Changes:
     """What has happened since the changes were last taken."""
 
     log: list[int] = field(default_factory=list)
+    transit_log: list[tuple[int, int]] = field(
+        default_factory=list
+    )  # (place in `log`, vertex) of each switch
     devices: set[Device] = field(default_factory=set)
     links: set[Link] = field(default_factory=set)
     switched_devices: list[Device] = field(default_factory=list)
@@ -45,6 +53,17 @@ class Graph:
         self.usable = bytearray()
         self.changes = Changes()
         self.came_or_went: list[Device] = []  # in the step that is open
+        self.reshaped: dict[
+            Element, Any
+        ] = {}  # likewise: what came, went or got a port, and the cause's origin
+        self.non_forwarding: set[int] = set()  # vertices
+        self.shared = Memberships(lambda: len(self.changes.log))  # links that are one point of failure
+        self.risks = Memberships(lambda: len(self.changes.log))
+        self.bundles = Bundles()
+        self.names = Names(self.by_vertex)
+        self.claims = Claims(self._save)
+        self.doubts = Doubts(self.claims, self._save)
+        self.like_ids: dict[str, set[str]] | None = None  # ids and labels by likeness, built on demand
         # Links by how events spelled them. Any change to the set of links or their ports empties it.
         self.spellings: dict[tuple[str | None, ...], Link] = {}
         self._tombstones_between: dict[tuple[str | None, str | None], dict[str, Tombstone]] = {}
@@ -56,7 +75,37 @@ class Graph:
         self._free_slots.extend(link.slot for link in changes.removed_links)
         for port, state in changes.ports.items():
             changes.state[encode("port", *port)] = encode(*state)
+        self.shared.log, self.risks.log = [], []
         return changes
+
+    def _save(self, key: str, value: str | None) -> None:
+        self.changes.state[key] = value
+
+    def forget_spellings(self, new_id: str | None = None) -> None:
+        """Events may find other links than before, perhaps by this new id or label."""
+        self.spellings.clear()
+        if new_id is not None and self.like_ids is not None:
+            self.like_ids.setdefault(likeness(new_id), set()).add(new_id)
+
+    def hold(self, element: Element) -> None:
+        """Keep a link or device out of use, whatever events say, until it is released as often."""
+        self._count_hold(element, 1)
+
+    def release(self, element: Element) -> None:
+        self._count_hold(element, -1)
+
+    def _count_hold(self, element: Element, change: int) -> None:
+        element.holds += change
+        for link in element.links if isinstance(element, Device) else (element,):
+            if link in link.a.links:
+                self.refresh(link)
+
+    def set_transit(self, device: Device, forwards: bool) -> None:
+        if device.transit != forwards:
+            device.transit = forwards
+            self.non_forwarding ^= {device.vertex}
+            self.changes.transit_log.append((len(self.changes.log), device.vertex))
+            self.changes.devices.add(device)
 
     def device(self, name: str) -> Device:
         """The device of that name. A new one is not yet present."""
@@ -86,6 +135,7 @@ class Graph:
         self.changes.switched_devices.append(device)
         if not device.present:
             device.present = True
+            self.reshaped.setdefault(device, self.doubts.origin)
             self.came_or_went.append(device)
         if device.up != up:
             device.up = up
@@ -96,6 +146,7 @@ class Graph:
         for link in list(device.links):
             self.remove_link(link, ts)
         if device.present:
+            self.reshaped.setdefault(device, self.doubts.origin)
             self.came_or_went.append(device)
         device.present = device.up = False
         device.updated = max(device.updated, ts)
@@ -109,13 +160,13 @@ class Graph:
             if not end.present:
                 self.set_device(end, True)
         link = self.place_link(link_id, a, spec.a_port, b, spec.b_port, named, up, NEVER, NEVER)
-        if (tombstone := self.tombstones.pop(link_id, None)) is not None:
+        if (tombstone := self.tombstones.get(link_id)) is not None:
             link.declared = tombstone.declared
-            del self._tombstones_between[tombstone.a, tombstone.b][link_id]
-            self.changes.state[encode("link", link_id)] = None
+            self.forget(tombstone)
         self.changes.links.add(link)
         self.changes.added_links.append(link)
-        self.spellings.clear()
+        self.reshaped[link] = self.doubts.origin
+        self.forget_spellings(link_id)
         return link
 
     def place_link(
@@ -168,6 +219,7 @@ class Graph:
             end.links_by_port = None
         self.changes.links.discard(link)
         self.changes.removed_links.append(link)
+        self.reshaped[link] = self.doubts.origin
         self.spellings.clear()
 
     def bury(self, tombstone: Tombstone) -> None:
@@ -176,6 +228,13 @@ class Graph:
         self.tombstones[tombstone.id] = tombstone
         self._tombstones_between.setdefault((tombstone.a, tombstone.b), {})[tombstone.id] = tombstone
         self.changes.state[encode("link", tombstone.id)] = encode(*tombstone[1:])
+
+    def forget(self, tombstone: Tombstone) -> None:
+        between = self._tombstones_between[tombstone.a, tombstone.b]
+        del self.tombstones[tombstone.id], between[tombstone.id]
+        if not between:
+            del self._tombstones_between[tombstone.a, tombstone.b]
+        self.changes.state[encode("link", tombstone.id)] = None
 
     def set_link(self, link: Link, up: bool, ts: int) -> None:
         if ts > link.updated:
@@ -196,6 +255,7 @@ class Graph:
             link.b_port, link.b_key = b_port, b_key
         link.a.links_by_port = link.b.links_by_port = None
         self.changes.links.add(link)
+        self.reshaped[link] = self.doubts.origin
         self.spellings.clear()
         self.refresh(link)
 
@@ -206,6 +266,7 @@ class Graph:
             link.up
             and a.up
             and b.up
+            and not (link.holds or a.holds or b.holds)
             and not (a.down_ports and link.a_key in a.down_ports)
             and not (b.down_ports and link.b_key in b.down_ports)
         )

@@ -8,9 +8,11 @@ from collections.abc import Callable
 from typing import Any
 
 from connector.errors import InputError
-from connector.events import Event, LinkSpec
+from connector.events import INVENTORY, Event, LinkSpec
 from connector.topology.declarations import Inventories
+from connector.topology.effects import Effects, TransitPatterns, Worse
 from connector.topology.elements import NEVER, Link, Tombstone, Unknown
+from connector.topology.facts import Facts
 from connector.topology.graph import MOMENT, Graph
 from connector.topology.matching import (
     create_link,
@@ -27,17 +29,22 @@ from connector.topology.routing import Routing
 # Applies an event of the given time. InputError rejects the event, and nothing has then changed.
 Handler = Callable[[Event, int], None]
 
+_NO_PATTERNS = TransitPatterns()
 _MAX_SPELLINGS = 100_000
 _UP = frozenset(("link_up", "link_restored"))
 
 
 class Topology:
-    def __init__(self) -> None:
+    def __init__(self, patterns: TransitPatterns = _NO_PATTERNS, worse: Worse | None = None) -> None:
         self.graph = Graph()
+        self.facts = Facts(self.graph)
+        self.effects = Effects(self.graph, patterns, worse)
         self._ports = PortStates(self.graph)
         self._inventories = Inventories(self.graph)
         self._routing = Routing(self.graph, self._inventories)
         self.handlers: dict[str, Handler] = {
+            **dict.fromkeys(("heartbeat", "unread", "source_up"), lambda event, ts: None),
+            **self.facts.handlers,
             "link_up": self._set_link,
             "link_down": self._set_link,
             "link_failed": self._set_link,
@@ -49,7 +56,7 @@ class Topology:
             "device_removed": self._set_device,
             "link_declared": self._inventories.declare_link,
             "device_declared": self._inventories.declare_device,
-            "inventory_complete": self._inventories.complete,
+            "inventory_complete": self._complete_inventory,
             **self._routing.handlers,
         }
 
@@ -62,13 +69,43 @@ class Topology:
                 self._ports.restore(key, value)
             case ["inventory"]:
                 self._inventories.latest = value[0]
+            case ["claim", _]:
+                self.graph.claims.restore(value)
+            case ["doubt", _]:
+                self.graph.doubts.restore(value)
+            case ["facts", _]:
+                self.facts.restore(key, value)
             case _:
                 self._routing.restore(key, value)
 
-    def end_step(self) -> None:
+    def finish_restoring(self, at: int) -> None:
+        """Work out again what follows from the state, now that the devices and links are back too."""
+        for claim in self.graph.claims.changed:
+            self.facts.index(claim.says, True)
+        self.effects.settle(at, ())
+
+    def end_step(self, at: int = 0) -> None:
+        graph = self.graph
         if self._inventories.is_sweep_due:
             self._inventories.sweep()
-        self.graph.changes.log.append(MOMENT)
+        if self.facts.sweeps_due:
+            self.facts.sweep()
+        if graph.reshaped or graph.claims.changed:
+            reshaped, graph.reshaped = graph.reshaped, {}
+            self.effects.settle(at, reshaped)
+            graph.claims.order = 0
+        graph.changes.log.append(MOMENT)
+
+    def expire(self, before: int) -> None:
+        """Forget the links that were removed before this time, unless an inventory still lists them."""
+        for tombstone in list(self.graph.tombstones.values()):
+            if tombstone.updated < before and tombstone.declared == NEVER:
+                self.graph.forget(tombstone)
+
+    def _complete_inventory(self, event: Event, ts: int) -> None:
+        self._inventories.complete(event, ts)
+        if ts == self._inventories.latest:
+            self.facts.complete(INVENTORY, ts)
 
     def _set_link(self, event: Event, ts: int) -> None:
         graph = self.graph

@@ -1,8 +1,8 @@
 """Verdicts from events. No I/O and no clock: `run`, `audit` and `plan` all go through `Network`."""
 
-from connector.topology import Unknown
+from connector.topology import Blind, Suspicion, Unknown
 from connector.topology.trace import DeviceChange, LinkChange
-from connector.verdicts.network import Network, stored_configuration
+from connector.verdicts.network import Network
 from connector.verdicts.rows import (
     FLAGS,
     Answer,
@@ -13,14 +13,17 @@ from connector.verdicts.rows import (
     Pair,
     Rejection,
     RemovedLink,
+    Risk,
     StoredNetwork,
     Verdict,
     flags_of,
 )
+from connector.verdicts.stored import stored_configuration, stored_model
 
 __all__ = [
     "FLAGS",
     "Answer",
+    "Blind",
     "DeviceChange",
     "DeviceRow",
     "Entry",
@@ -31,9 +34,12 @@ __all__ = [
     "Pair",
     "Rejection",
     "RemovedLink",
+    "Risk",
     "StoredNetwork",
+    "Suspicion",
     "Unknown",
     "Verdict",
     "flags_of",
     "stored_configuration",
+    "stored_model",
 ]

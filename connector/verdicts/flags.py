@@ -104,6 +104,7 @@ class Flags:
                     triconnected,
                     None if verdict is None else verdict.edge_connectivity,
                     None if verdict is None else verdict.vertex_connectivity,
+                    device.transit,
                 )
             )
         return rows

@@ -4,11 +4,13 @@ import json
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from operator import attrgetter
+from itertools import chain, groupby
+from operator import attrgetter, itemgetter
 
+from connector.doubts import Doubt
 from connector.errors import InputError
 from connector.events import Event
-from connector.topology import NEVER, Graph, Topology, Unknown, encode
+from connector.topology import NEVER, Blind, Suspicion, Topology, TransitPatterns, Unknown, Worse, encode
 from connector.topology.trace import Trace
 from connector.verdicts.flags import Flags
 from connector.verdicts.rows import (
@@ -18,6 +20,7 @@ from connector.verdicts.rows import (
     Outcome,
     Rejection,
     RemovedLink,
+    Risk,
     StoredNetwork,
     Verdict,
 )
@@ -26,6 +29,10 @@ from connector.verdicts.tracker import Query, Tracker
 from connector.verdicts.watches import Watches, ordered
 
 _LINKS_WORTH_A_THREAD = 5_000
+# These say nothing of the topology, so the configured pairs do not start with them.
+_QUIET = frozenset(("heartbeat", "unread", "doubt", "doubt_ended"))
+_NETWORK_KEY = encode("network")
+_QUIET_KEY = encode("quiet")  # stored while a network has had no other events
 
 
 class Network:
@@ -34,6 +41,9 @@ class Network:
     Verdicts depend on the entries alone: not on how they are divided among calls of `advance`, nor on
     whether the network was rebuilt from its stored rows in between. With `flags=False` an outcome has
     no device and link rows, and cannot be restored from. With `trace=True` it lists each step's changes.
+
+    `no_transit` and `transit` are shell patterns, and `groups` are `risk_declared` events; like the
+    watches, they are configuration. `worse` chooses the doubts whose worse reading applies.
 
     >>> network = Network("eu", watches=[("ams", "fra")])
     >>> outcome = network.advance([(7, Event(ts=7, type="link_up", a="ams", b="fra"), None)])
@@ -48,6 +58,10 @@ class Network:
         core: Iterable[str] = (),
         stored: StoredNetwork | None = None,
         *,
+        no_transit: Iterable[str] = (),
+        transit: Iterable[str] = (),
+        groups: Iterable[Event] = (),
+        worse: Worse | None = None,
         flags: bool = True,
         trace: bool = False,
         threads: int | None = None,
@@ -59,8 +73,12 @@ class Network:
         self._has_flags = flags
         self._threads = threads
 
-        self._topology = Topology()
-        self._graph = self._topology.graph
+        self._patterns = TransitPatterns(tuple(sorted(set(no_transit))), tuple(sorted(set(transit))))
+        self._state: dict[str, str] = {}
+        self._has_started = False
+
+        self._topology = Topology(self._patterns, worse)
+        self.graph = self._graph = self._topology.graph
         self._watches = Watches(self._graph)
         self._watched = Tracker(self._graph)
         self._to_core = Tracker(self._graph)
@@ -78,20 +96,36 @@ class Network:
         if stored is not None:
             self._restore(stored)
         self._trace = Trace(self._graph) if trace else None
-        # Whether the watches or the core differ from those stored. Any `advance` puts that right.
-        self.reconfigured = self.last_step is not None and (
-            self._stored_core != self._core or self._watches.configured() != self._configured_watches
+        # Whether the configuration differs from the one stored. Any `advance` puts that right.
+        self.reconfigured = self._configure_model(groups) or worse is not None
+        self.reconfigured = self._has_started and (
+            self.reconfigured
+            or self._stored_core != self._core
+            or self._watches.configured() != self._configured_watches
         )
+
+    def _configure_model(self, groups: Iterable[Event]) -> bool:
+        """Take on the groups and the patterns, and say whether they differ from those stored."""
+        graph, key = self._graph, encode("patterns")
+        is_changed = self._topology.facts.configure(groups)
+        patterns = encode(*self._patterns) if any(self._patterns) else None
+        if patterns != self._state.get(key):
+            graph.changes.state[key] = patterns
+            graph.changes.devices.update(graph.by_vertex)
+            is_changed = True
+        return is_changed
 
     def _restore(self, stored: StoredNetwork) -> None:
         graph = self._graph
-        for text, state in stored.state.items():
+        self._state = dict(stored.state)
+        self._has_started = _NETWORK_KEY in self._state and _QUIET_KEY not in self._state
+        for text, state in self._state.items():
             key, value = json.loads(text), json.loads(state)
             if key == ["network"]:
                 self.last_step, self._stored_core = value[0], frozenset(value[1])
             elif key[0] == "watch":
                 self._watches.restore(key, value)
-            else:
+            elif key[0] not in ("patterns", "quiet"):
                 self._topology.restore(key, value)
         devices, links, current = list(stored.devices), list(stored.links), list(stored.current)
         for row in devices:
@@ -110,7 +144,9 @@ class Network:
                 link.updated,
                 link.declared,
             )
+        self._topology.finish_restoring(self.last_step or 0)
         self._flags.restore(devices, links)
+        self._are_flags_stale = True
         self._watched.restore([verdict for verdict in current if verdict.b is not None])
         self._to_core.restore([verdict for verdict in current if verdict.b is None])
         graph.take_changes()
@@ -118,7 +154,7 @@ class Network:
     def advance(self, entries: Iterable[Entry]) -> Outcome:
         """Apply whole steps, in order, none earlier than `last_step`, and return what they changed."""
         outcome = Outcome(self.name)
-        core_changed = self._stored_core != self._core
+        recheck = self.reconfigured
         times = self._apply(entries, outcome)
         if not times:
             return outcome
@@ -126,11 +162,13 @@ class Network:
         timeline = Timeline(graph, times)
         core = self._core_vertices()
         self._are_flags_stale |= (
-            core_changed or bool(graph.changes.added_links) or not self._flags.is_current()
+            recheck
+            or bool(graph.changes.added_links or graph.changes.transit_log or graph.shared.log)
+            or not self._flags.is_current()
         )
         with self._flags_meanwhile():
-            self._watched.advance(Solver(timeline, (), self._threads), outcome, self._queries)
-            self._to_core.advance(Solver(timeline, core, self._threads), outcome, recheck=core_changed)
+            self._watched.advance(Solver(timeline, (), self._threads), outcome, self._queries, recheck)
+            self._to_core.advance(Solver(timeline, core, self._threads), outcome, recheck=recheck)
         outcome.change_times.sort()
         self._queries = []
         self.last_step, self._stored_core = times[-1], self._core
@@ -142,22 +180,62 @@ class Network:
             changes.unknown,
             changes.superseded,
         )
-        outcome.state[encode("network")] = encode(self.last_step, sorted(self._core))
+        outcome.doubts, outcome.blind = graph.doubts.take(self.name)
+        outcome.state[_NETWORK_KEY] = encode(self.last_step, sorted(self._core))
+        if self._has_started == (_QUIET_KEY in self._state):
+            outcome.state[_QUIET_KEY] = None if self._has_started else encode()
+        self._keep(outcome.state)
         return outcome
+
+    def _keep(self, state: dict[str, str | None]) -> None:
+        for key, value in state.items():
+            if value is None:
+                self._state.pop(key, None)
+            else:
+                self._state[key] = value
+
+    def expire(self, before: int) -> dict[str, str | None]:
+        """Forget the links that were removed before this time. Returns what to change in the stored state."""
+        changes = self._graph.changes
+        pending, changes.state = changes.state, {}
+        self._topology.expire(before)
+        expired, changes.state = changes.state, pending
+        self._keep(expired)
+        return expired
+
+    def stored(self) -> StoredNetwork:
+        """All that a copy needs, as of the last `advance`. It shares nothing that will change."""
+        return StoredNetwork(self.devices(), self.links(), self.current(), dict(self._state))
 
     def _apply(self, entries: Iterable[Entry], outcome: Outcome) -> list[int]:
         """Apply the entries to the topology, and return the time of each step."""
         times: list[int] = []
-        if self.last_step is None:
-            self._watches.configure(self._configured_watches)
+        if not self._has_started:
+            steps = groupby(entries, itemgetter(0))
+            for _, entries_of_step in steps:
+                step = list(entries_of_step)
+                if any(event.type not in _QUIET for _, event, _ in step):
+                    self._has_started = True
+                    self._watches.configure(self._configured_watches)
+                    entries = chain(step, chain.from_iterable(map(itemgetter(1), steps)))
+                    break
+                self._apply_steps(step, times, outcome)
+            else:
+                return times
         elif self.reconfigured:
+            assert self.last_step is not None
             # Nothing has changed since the last step, so the new verdicts have held since then.
             self.reconfigured = False
             self._watches.configure(self._configured_watches)
             self._graph.came_or_went.extend(self._graph.by_vertex)
             self._end_step(times, self.last_step, outcome)
+        self._apply_steps(entries, times, outcome)
+        return times
+
+    def _apply_steps(self, entries: Iterable[Entry], times: list[int], outcome: Outcome) -> None:
         handlers, end_step = self._handlers, self._end_step
-        step, earliest = NEVER, self.last_step or 0
+        doubts, changes = self._graph.doubts, self._graph.changes
+        step, earliest = NEVER, times[-1] if times else self.last_step or 0
         for at, event, origin in entries:
             if at != step:
                 if at < earliest:
@@ -165,20 +243,26 @@ class Network:
                 if step != NEVER:
                     end_step(times, step, outcome)
                 step = earliest = at
+            doubts.origin = origin
             try:
                 # An event dated ahead of its step must not outrank the ones that follow it.
-                handlers[event.type](event, event.ts if event.ts < at else at)
+                if event.ts >= at:
+                    handlers[event.type](event, at)
+                else:
+                    superseded = changes.superseded
+                    handlers[event.type](event, event.ts)
+                    if changes.superseded > superseded:
+                        outcome.overridden.append((at, event, origin))
             except InputError as error:
                 outcome.rejected.append(Rejection(origin, str(error), event))
         if step != NEVER:
             end_step(times, step, outcome)
-        return times
 
     def _ask(self, event: Event, ts: int) -> None:
         self._asked[*ordered(event.a, event.b), event.id] = None
 
     def _end_step(self, times: list[int], at: int, outcome: Outcome) -> None:
-        self._topology.end_step()
+        self._topology.end_step(at)
         if self._trace is not None:
             self._trace.end_step(at, outcome.link_changes, outcome.device_changes)
         if self._graph.came_or_went or self._watches.changed or self._asked:
@@ -258,6 +342,22 @@ class Network:
     def current(self) -> list[Verdict]:
         return self._watched.current() + self._to_core.current()
 
+    def risks(self) -> list[Risk]:
+        """Those that last."""
+        return []
+
+    def doubts(self) -> list[Doubt]:
+        """Every doubt so far, ended or not."""
+        return self._graph.doubts.rows(self.name)
+
+    def blind(self) -> list[Blind]:
+        """The blind spans that last."""
+        return self._graph.doubts.blind()
+
+    def suspicions(self) -> list[Suspicion]:
+        """What the worse readings have applied to, and when, since this object was made."""
+        return self._topology.effects.suspicions()
+
     def level_counts(self) -> dict[str, list[int]]:
         """For "edge" and "vertex" connectivity, how many current verdicts have 0, 1, 2 and 3."""
         counts = self._watched.level_counts() + self._to_core.level_counts()
@@ -267,13 +367,3 @@ class Network:
         """The configured names, watched or core, that are not in the topology."""
         names = self._core.union(*self._configured_watches)
         return sorted(name for name in names if not self._graph.has_device(name))
-
-
-def stored_configuration(stored: StoredNetwork) -> tuple[list[tuple[str, str]], list[str]]:
-    """The watches and the core that a stored network was last advanced with."""
-    watches = Watches(Graph())
-    for text, state in stored.state.items():
-        if (key := json.loads(text))[0] == "watch":
-            watches.restore(key, json.loads(state))
-    _, core = json.loads(stored.state.get(encode("network"), encode(None, [])))
-    return sorted(watches.configured()), core

@@ -5,12 +5,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from connector.doubts import Doubt
 from connector.events import Event
-from connector.topology import Unknown
+from connector.topology import Blind, Unknown
 from connector.topology.trace import DeviceChange, LinkChange
 
 # (the instant at which it takes effect, the event, where it came from). The instant is the
-# event's own time unless it came late. The origin is only handed back, with a rejection.
+# event's own time unless it came late. The origin is only handed back, with a rejection or a doubt.
 Entry = tuple[int, Event, Any]
 
 # (lesser name, greater name), or (device, None) for a device and the core.
@@ -60,6 +61,21 @@ class Answer(NamedTuple):
     vertex_connectivity: int
     cut_links: Sequence[str]
     cut_devices: Sequence[str]
+    parted_by: Sequence[str] = ()  # the shared-risk groups that part the pair
+
+
+class Risk(NamedTuple):
+    """A time in which a shared-risk group parts a pair. `b` is None for the core, `until` while it lasts.
+
+    A change of configuration is dated like the last step, so it can end a risk at its `since`. That
+    risk never was.
+    """
+
+    a: str
+    b: str | None
+    group: str
+    since: int
+    until: int | None
 
 
 class DeviceRow(NamedTuple):
@@ -79,6 +95,7 @@ class DeviceRow(NamedTuple):
     triconnected_groups: Sequence[int]
     core_edge_connectivity: int | None
     core_vertex_connectivity: int | None
+    transit: bool = True  # whether it forwards
 
 
 class LinkRow(NamedTuple):
@@ -127,12 +144,17 @@ class Outcome:
     current: list[Verdict] = field(default_factory=list)
     dropped: list[Pair] = field(default_factory=list)  # pairs that no longer have a current verdict
     answers: list[Answer] = field(default_factory=list)
+    risks: list[Risk] = field(default_factory=list)  # those that began or ended
+    # Those that are new or were counted again, with their totals. One with no occurrences is withdrawn.
+    doubts: list[Doubt] = field(default_factory=list)
+    blind: list[Blind] = field(default_factory=list)  # those that began or ended
     # The rest of what a restart needs, as text by key. None deletes the key.
     state: dict[str, str | None] = field(default_factory=dict)
     change_times: list[int] = field(default_factory=list)  # the start of each new interval, sorted
     rejected: list[Rejection] = field(default_factory=list)
     unknown: Counter[Unknown] = field(default_factory=Counter)
     superseded: int = 0  # late events that a newer one had overtaken
+    overridden: list[Entry] = field(default_factory=list)  # those of them that came after their own time
     # Only from a network made with `trace=True`.
     link_changes: list[LinkChange] = field(default_factory=list)
     device_changes: list[DeviceChange] = field(default_factory=list)

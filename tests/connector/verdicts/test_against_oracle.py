@@ -79,9 +79,9 @@ def test_flags_and_groups_agree_with_brute_force(seed):
                 for a, b in combinations(others, 2)
             )
             if core and device.present and device.name not in core:
-                assert device[-2:] == connectivity(usable, device.name, None, core)
+                assert device[-3:-1] == connectivity(usable, device.name, None, core)
             else:
-                assert device[-2:] == (None, None)
+                assert device[-3:-1] == (None, None)
         if core:
             check_cut_off_counts(run, core)
         if rng.random() < 0.4:

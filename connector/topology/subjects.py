@@ -1,0 +1,148 @@
+"""What an event's fields name in the topology as it stands, or failing that what they resemble."""
+
+from collections.abc import Iterable, Iterator
+from itertools import product
+
+from connector.events import Event, LinkSpec
+from connector.ports import port_key
+from connector.topology.claims import Subject
+from connector.topology.elements import Device, Element, Link, oriented
+from connector.topology.graph import Graph
+from connector.topology.matching import best_fits
+from connector.topology.names import is_known, likeness
+
+
+def find(graph: Graph, named: Event | Subject) -> list[Element]:
+    """The device, or the links, that these fields mean. See `find_links`."""
+    subject = Subject.of(named)
+    if subject.device is not None and subject.port is None:
+        return [graph.devices[subject.device]] if graph.has_device(subject.device) else []
+    return [*find_links(graph, subject)]
+
+
+def find_links(graph: Graph, subject: Subject) -> list[Link]:
+    """The links on a port or bundle; or those with an id, else a label, else the ends. Sorted by id.
+
+    Ends that fit several links find them all. The id of a removed link finds none.
+    """
+    if subject.device is not None:
+        return on_port(graph, subject.device, subject.port or "")
+    if subject.link is not None and (links := labelled(graph, subject)):
+        return links
+    return _by_id_or_ends(graph, subject)
+
+
+def _by_id_or_ends(graph: Graph, subject: Subject) -> list[Link]:
+    if subject.link in graph.links:
+        return [graph.links[subject.link]]
+    if (ends := subject.ends()) is None or subject.link in graph.tombstones:
+        return []
+    return bundled(graph, ends) or _sorted(best_fits(graph, ends)[1])
+
+
+def labelled(graph: Graph, subject: Subject) -> list[Link]:
+    """The links whose label is the subject's `link`, if that is no id. Ends, if given, choose among them."""
+    if subject.link is None or subject.link in graph.links:
+        return []
+    claims = graph.claims.named("label", subject.link)
+    links = _sorted(link for claim in claims for link in _by_id_or_ends(graph, claim.says.subject))
+    if (ends := subject.ends()) is None:
+        return links
+    return [link for link in best_fits(graph, ends)[1] if link in links] or links
+
+
+def bundled(graph: Graph, ends: LinkSpec) -> list[Link]:
+    """The links between two devices that are members of a bundle which is named as a port."""
+    if not graph.bundles:
+        return []
+    members = [
+        link
+        for device, port in ((ends.a, ends.a_port), (ends.b, ends.b_port))
+        if port and graph.bundles.members(device, port_key(port))
+        for link in on_port(graph, device, port)
+    ]
+    return _sorted(link for link in members if (link.a.name, link.b.name) == (ends.a, ends.b))
+
+
+def on_port(graph: Graph, name: str, port: str) -> list[Link]:
+    if (device := graph.devices.get(name)) is None:
+        return []
+    keys = (port_key(port), *graph.bundles.members(name, port_key(port)))
+    return _sorted(link for key in keys for link in graph.links_at(device, key))
+
+
+def resembled(graph: Graph, subject: Subject) -> list[Element]:
+    """What a subject that finds nothing may have been meant to find."""
+    if subject.device is not None:
+        devices = graph.names.resembling(subject.device)
+        if subject.port is None:
+            return [*devices]
+        return [*_sorted(link for device in devices for link in on_port(graph, device.name, subject.port))]
+    ends = subject.ends()
+    return [*(_with_like_id(graph, subject.link) or (_with_like_ends(graph, ends) if ends else []))]
+
+
+def _with_like_id(graph: Graph, link_id: str | None) -> list[Link]:
+    if link_id is None:
+        return []
+    if graph.like_ids is None:
+        graph.like_ids = {}
+        for name in (*graph.links, *graph.claims.names("label")):
+            graph.like_ids.setdefault(likeness(name), set()).add(name)
+    names = graph.like_ids.get(likeness(link_id), set()) - {link_id}
+    return _sorted(link for name in names for link in find_links(graph, Subject(link=name)))
+
+
+def _with_like_ends(graph: Graph, ends: LinkSpec) -> list[Link]:
+    """The links that fit under other spellings; else those on one of its ports; else any between the two."""
+    firsts, seconds = _candidates(graph, ends.a), _candidates(graph, ends.b)
+    specs = [oriented(a.name, ends.a_port, b.name, ends.b_port) for a, b in product(firsts, seconds)]
+    on_its_ports = (
+        link
+        for devices, port in ((firsts, ends.a_port), (seconds, ends.b_port))
+        if port
+        for device in devices
+        for link in on_port(graph, device.name, port)
+    )
+    return (
+        _sorted(link for spec in specs for link in best_fits(graph, spec)[1])
+        or _sorted(on_its_ports)
+        or _sorted(link for spec in specs for link in graph.links_between(spec.a, spec.b))
+    )
+
+
+def _candidates(graph: Graph, name: str) -> list[Device]:
+    device = graph.devices.get(name)
+    if device is not None and is_known(device):
+        return [device, *graph.names.spellings(name)]
+    return graph.names.resembling(name)
+
+
+def subject_of(element: Element) -> Subject:
+    if isinstance(element, Device):
+        return Subject(device=element.name)
+    return Subject(element.a.name, element.b.name, element.a_port, element.b_port, element.id)
+
+
+def anchors_of(graph: Graph, subject: Subject) -> Iterator[object]:
+    """What a subject finds can change only with an element that has one of these among its `anchors_at`."""
+    labels = graph.claims.named("label", subject.link) if subject.link else ()
+    for each in (subject, *(claim.says.subject for claim in labels)):
+        if each.link is not None:
+            yield each.link
+        if each.a is not None:
+            yield each.a, each.b
+            if each.a_port or each.b_port:
+                yield from (("bundles", each.a, None), ("bundles", each.b, None))
+        if each.device is not None:
+            yield (each.device,)
+
+
+def anchors_at(element: Element) -> tuple[object, ...]:
+    if isinstance(element, Device):
+        return ((element.name,),)
+    return element.id, (element.a.name, element.b.name), (element.a.name,), (element.b.name,)
+
+
+def _sorted(links: Iterable[Link]) -> list[Link]:
+    return sorted(set(links), key=lambda link: link.id)
