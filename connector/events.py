@@ -40,7 +40,9 @@ EventType = Literal[
     "risk_declared",
     "risk_removed",
     "heartbeat",
-    # As link_down and link_up, for a link that must already exist.
+    # As `_down` and `_up`, for a link or device that must already exist.
+    "device_failed",
+    "device_restored",
     "link_failed",
     "link_restored",
     # An inventory says what exists, and nothing about its state.
@@ -123,7 +125,8 @@ _REQUIRED = {
     for required, kinds in {
         ("a", "b"): "watch unwatch query",
         ("device", "port"): "port_up port_down unread",
-        ("device",): "device_up device_down device_removed device_declared transit_off transit_on",
+        ("device",): "device_up device_down device_removed device_declared device_failed device_restored "
+        "transit_off transit_on",
         ("device", "port", "name"): "port_bundled",
         ("group",): "risk_declared risk_removed link_shared",
         ("name",): "link_labelled",

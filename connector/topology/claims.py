@@ -28,10 +28,10 @@ class Subject(NamedTuple):
 
     @classmethod
     def of(cls, event: "Event | Subject") -> "Subject":
-        """The same for either order of a link's ends. A link's fields outrank a device's."""
+        """The same for either order of a link's ends. An id and a device mean whichever exists."""
         if event.a is not None and event.b is not None:
             return cls(*oriented(event.a, event.a_port, event.b, event.b_port, event.link))
-        return cls(link=event.link) if event.link else cls(device=event.device, port=event.port)
+        return cls(link=event.link, device=event.device, port=event.port)
 
     def ends(self) -> LinkSpec | None:
         if self.a is None or self.b is None:
@@ -97,6 +97,12 @@ class Claims:
         self.changed[claim] = None
         self._save(encode("claim", digest(*says)), encode(says, stands, ts, claim.order))
         return True
+
+    def set_transit(self, device: str, forwards: bool, source: str, ts: int) -> bool:
+        return self.put(Statement("no_transit", "", Subject(device=device), source), ts, not forwards)
+
+    def set_risk(self, group: str, member: Subject, is_member: bool, source: str, ts: int) -> bool:
+        return self.put(Statement("risk", group, Subject.of(member), source), ts, is_member)
 
     def drop(self, claim: Claim) -> None:
         says = claim.says

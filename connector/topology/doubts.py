@@ -14,7 +14,7 @@ from connector.topology.elements import NEVER, digest, encode
 
 
 class Blind(NamedTuple):
-    """A time in which evidence is missing. `until` is None while it lasts, and `since` if it was withdrawn."""
+    """A time of missing evidence. `until` is None while it lasts, and `since` if it was withdrawn."""
 
     kind: str
     about: str
@@ -124,6 +124,14 @@ class Doubts:
 
     def rows(self, network: str) -> list[Doubt]:
         return _rows(network, self._records)
+
+    def open_rows(self, network: str) -> list[Doubt]:
+        """Those that hold, and have a worse reading."""
+        return [
+            row
+            for row in self.rows(network)
+            if any(claim.says.reading for claim in self._claims.named("doubt", encode(row.kind, row.about)))
+        ]
 
     def blind(self) -> list[Blind]:
         return [

@@ -55,9 +55,9 @@ class TransitPatterns(NamedTuple):
 class Effects:
     def __init__(self, graph: Graph, patterns: TransitPatterns, worse: Worse | None) -> None:
         self._graph = graph
-        self._patterns = patterns
         self._worse = worse
-        self._matched = 0  # how many devices have been tried against the patterns
+        if any(patterns):
+            graph.configured_transit = patterns.forwards
         self._anchored: dict[object, set[Claim]] = {}
         self._claims_on: dict[Element, set[Claim]] = {}
         self._held: set[Element] = set()
@@ -84,9 +84,6 @@ class Effects:
                 touched |= claim.elements
                 self._look_up(claim)
                 touched |= claim.elements
-        if any(self._patterns):
-            touched.update(graph.by_vertex[self._matched :])
-            self._matched = len(graph.by_vertex)
         for element in touched:
             self._apply(element, at)
         return list(claims)
@@ -113,14 +110,13 @@ class Effects:
             if claim.says.kind == "doubt"
         }
         if isinstance(element, Device):
-            forwards = self._patterns.forwards(element.name)
+            forwards = graph.configured_transit(element.name)
             if forwards is None:
                 forwards = _forwards(claims)
                 is_suspect = any(reading == "no_transit" for _, _, reading in readings)
                 graph.set_transit(element, forwards and not is_suspect)
             else:
                 readings = {each for each in readings if each[2] != "no_transit"}
-                graph.set_transit(element, forwards)
         else:
             shared = {claim.says.name for claim in claims if claim.says.kind == "shared"}
             graph.shared.assign(element, shared | {each[1] for each in readings if each[2] == ONE_POINT})
@@ -169,7 +165,7 @@ def _forwards(claims: set[Claim]) -> bool:
 
 
 def _risk_groups(claims: set[Claim]) -> set[str]:
-    """Each source's last word counts. A removal with no source ends the others' too, and outranks inventories."""
+    """Each source's last word counts. A removal without a source ends all, and outranks inventories."""
     sources: dict[str, set[str | None]] = {}
     is_removed: dict[str, bool] = {}
     risks = (claim for claim in claims if claim.says.kind == "risk")

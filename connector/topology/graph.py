@@ -2,6 +2,7 @@
 
 from array import array
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -22,9 +23,7 @@ class Changes:
     """What has happened since the changes were last taken."""
 
     log: list[int] = field(default_factory=list)
-    transit_log: list[tuple[int, int]] = field(
-        default_factory=list
-    )  # (place in `log`, vertex) of each switch
+    transit_log: list[tuple[int, int]] = field(default_factory=list)  # (place in `log`, vertex)
     devices: set[Device] = field(default_factory=set)
     links: set[Link] = field(default_factory=set)
     switched_devices: list[Device] = field(default_factory=list)
@@ -53,10 +52,10 @@ class Graph:
         self.usable = bytearray()
         self.changes = Changes()
         self.came_or_went: list[Device] = []  # in the step that is open
-        self.reshaped: dict[
-            Element, Any
-        ] = {}  # likewise: what came, went or got a port, and the cause's origin
+        # Likewise: what came, went or got a port, with the origin of the entry that caused it.
+        self.reshaped: dict[Element, Any] = {}
         self.non_forwarding: set[int] = set()  # vertices
+        self.configured_transit: Callable[[str], bool | None] = lambda name: None
         self.shared = Memberships(lambda: len(self.changes.log))  # links that are one point of failure
         self.risks = Memberships(lambda: len(self.changes.log))
         self.bundles = Bundles()
@@ -115,6 +114,8 @@ class Graph:
             device.down_ports = self._down_ports.get(name)
             self.by_vertex.append(device)
             self.changes.devices.add(device)
+            if self.configured_transit(name) is False:
+                self.set_transit(device, False)
         return device
 
     def down_ports(self, name: str) -> set[str]:

@@ -31,7 +31,7 @@ Handler = Callable[[Event, int], None]
 
 _NO_PATTERNS = TransitPatterns()
 _MAX_SPELLINGS = 100_000
-_UP = frozenset(("link_up", "link_restored"))
+_UP = frozenset(("link_up", "link_restored", "device_up", "device_restored"))
 
 
 class Topology:
@@ -54,6 +54,8 @@ class Topology:
             "device_up": self._set_device,
             "device_down": self._set_device,
             "device_removed": self._set_device,
+            "device_failed": self._set_device,
+            "device_restored": self._set_device,
             "link_declared": self._inventories.declare_link,
             "device_declared": self._inventories.declare_device,
             "inventory_complete": self._complete_inventory,
@@ -183,6 +185,9 @@ class Topology:
     def _set_device(self, event: Event, ts: int) -> None:
         assert event.device is not None
         graph = self.graph
+        if event.type in ("device_failed", "device_restored") and not graph.has_device(event.device):
+            graph.changes.unknown[Unknown("device", event.device)] += 1
+            return
         device = graph.device(event.device)
         if ts < device.updated:
             graph.changes.superseded += 1
@@ -195,7 +200,7 @@ class Topology:
             graph.changes.unknown[Unknown("device", device.name)] += 1
         device.updated = ts
         if event.type != "device_removed":
-            graph.set_device(device, event.type == "device_up")
+            graph.set_device(device, event.type in _UP)
         elif all(link.updated <= ts for link in device.links):
             graph.remove_device(device, ts)
         else:

@@ -15,9 +15,10 @@ from connector.topology.names import is_known, likeness
 def find(graph: Graph, named: Event | Subject) -> list[Element]:
     """The device, or the links, that these fields mean. See `find_links`."""
     subject = Subject.of(named)
-    if subject.device is not None and subject.port is None:
-        return [graph.devices[subject.device]] if graph.has_device(subject.device) else []
-    return [*find_links(graph, subject)]
+    if links := find_links(graph, subject):
+        return [*links]
+    name = subject.device if subject.port is None else None
+    return [graph.devices[name]] if name is not None and graph.has_device(name) else []
 
 
 def find_links(graph: Graph, subject: Subject) -> list[Link]:
@@ -25,8 +26,8 @@ def find_links(graph: Graph, subject: Subject) -> list[Link]:
 
     Ends that fit several links find them all. The id of a removed link finds none.
     """
-    if subject.device is not None:
-        return on_port(graph, subject.device, subject.port or "")
+    if subject.device is not None and subject.port is not None:
+        return on_port(graph, subject.device, subject.port)
     if subject.link is not None and (links := labelled(graph, subject)):
         return links
     return _by_id_or_ends(graph, subject)
@@ -76,7 +77,7 @@ def resembled(graph: Graph, subject: Subject) -> list[Element]:
     if subject.device is not None:
         devices = graph.names.resembling(subject.device)
         if subject.port is None:
-            return [*devices]
+            return [*devices, *_with_like_id(graph, subject.link)]
         return [*_sorted(link for device in devices for link in on_port(graph, device.name, subject.port))]
     ends = subject.ends()
     return [*(_with_like_id(graph, subject.link) or (_with_like_ends(graph, ends) if ends else []))]

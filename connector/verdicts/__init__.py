@@ -18,7 +18,14 @@ from connector.verdicts.rows import (
     Verdict,
     flags_of,
 )
-from connector.verdicts.stored import stored_configuration, stored_model
+from connector.verdicts.stored import (
+    open_risks,
+    risk_state,
+    stored_configuration,
+    stored_doubts,
+    stored_model,
+)
+from connector.verdicts.timeline import TooManyChangesError
 
 __all__ = [
     "FLAGS",
@@ -37,9 +44,13 @@ __all__ = [
     "Risk",
     "StoredNetwork",
     "Suspicion",
+    "TooManyChangesError",
     "Unknown",
     "Verdict",
     "flags_of",
+    "open_risks",
+    "risk_state",
     "stored_configuration",
+    "stored_doubts",
     "stored_model",
 ]

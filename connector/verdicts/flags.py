@@ -111,24 +111,35 @@ class Flags:
 
     def link_rows(self, links: Sequence[Link]) -> list[LinkRow]:
         flags = self._of_link[np.array([link.slot for link in links], np.int64)].tolist()
-        return [
-            LinkRow(
-                link.id,
-                link.a.name,
-                link.a_port,
-                link.b.name,
-                link.b_port,
-                bool(usable),
-                link.up,
-                link.named,
-                link.updated,
-                link.declared,
-                bool(is_bridge),
-                bool(in_two_edge_cut),
-                cuts_off,
-            )
-            for link, (usable, is_bridge, in_two_edge_cut, cuts_off) in zip(links, flags, strict=True)
-        ]
+        return [_link_row(link, *each) for link, each in zip(links, flags, strict=True)]
+
+
+def blank_rows(graph: Graph) -> tuple[list[DeviceRow], list[LinkRow]]:
+    """The devices and links, with nothing that has to be worked out."""
+    no_flags = (False, 0, 0, 0, 0, (), (), None, None)
+    devices = [
+        DeviceRow(each.name, each.up, each.present, each.updated, each.declared, *no_flags, each.transit)
+        for each in graph.by_vertex
+    ]
+    return devices, [_link_row(link, graph.usable[link.slot], 0, 0, 0) for link in graph.links.values()]
+
+
+def _link_row(link: Link, usable: int, is_bridge: int, in_two_edge_cut: int, cuts_off: int) -> LinkRow:
+    return LinkRow(
+        link.id,
+        link.a.name,
+        link.a_port,
+        link.b.name,
+        link.b_port,
+        bool(usable),
+        link.up,
+        link.named,
+        link.updated,
+        link.declared,
+        bool(is_bridge),
+        bool(in_two_edge_cut),
+        cuts_off,
+    )
 
 
 def _rows_that_differ(old: Ints, new: Ints) -> Ints:

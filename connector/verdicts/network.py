@@ -12,7 +12,7 @@ from connector.errors import InputError
 from connector.events import Event
 from connector.topology import NEVER, Blind, Suspicion, Topology, TransitPatterns, Unknown, Worse, encode
 from connector.topology.trace import Trace
-from connector.verdicts.flags import Flags
+from connector.verdicts.flags import Flags, blank_rows
 from connector.verdicts.rows import (
     DeviceRow,
     Entry,
@@ -24,13 +24,14 @@ from connector.verdicts.rows import (
     StoredNetwork,
     Verdict,
 )
+from connector.verdicts.stored import OPEN_RISK, open_risks, risk_state
 from connector.verdicts.timeline import KINDS, Solver, Timeline
 from connector.verdicts.tracker import Query, Tracker
 from connector.verdicts.watches import Watches, ordered
 
 _LINKS_WORTH_A_THREAD = 5_000
 # These say nothing of the topology, so the configured pairs do not start with them.
-_QUIET = frozenset(("heartbeat", "unread", "doubt", "doubt_ended"))
+_QUIET = frozenset(("heartbeat", "unread", "doubt", "doubt_ended", "source_up"))
 _NETWORK_KEY = encode("network")
 _QUIET_KEY = encode("quiet")  # stored while a network has had no other events
 
@@ -43,7 +44,8 @@ class Network:
     no device and link rows, and cannot be restored from. With `trace=True` it lists each step's changes.
 
     `no_transit` and `transit` are shell patterns, and `groups` are `risk_declared` events; like the
-    watches, they are configuration. `worse` chooses the doubts whose worse reading applies.
+    watches, they are configuration. `worse` chooses the doubts whose worse reading applies. With
+    `resume_at`, only the topology is taken from `stored`: every interval and risk begins anew at that time.
 
     >>> network = Network("eu", watches=[("ams", "fra")])
     >>> outcome = network.advance([(7, Event(ts=7, type="link_up", a="ams", b="fra"), None)])
@@ -62,6 +64,7 @@ class Network:
         transit: Iterable[str] = (),
         groups: Iterable[Event] = (),
         worse: Worse | None = None,
+        resume_at: int | None = None,
         flags: bool = True,
         trace: bool = False,
         threads: int | None = None,
@@ -94,10 +97,10 @@ class Network:
             "query": self._ask,
         }
         if stored is not None:
-            self._restore(stored)
+            self._restore(stored, resume_at)
         self._trace = Trace(self._graph) if trace else None
         # Whether the configuration differs from the one stored. Any `advance` puts that right.
-        self.reconfigured = self._configure_model(groups) or worse is not None
+        self.reconfigured = self._configure_model(groups) or worse is not None or resume_at is not None
         self.reconfigured = self._has_started and (
             self.reconfigured
             or self._stored_core != self._core
@@ -115,7 +118,7 @@ class Network:
             is_changed = True
         return is_changed
 
-    def _restore(self, stored: StoredNetwork) -> None:
+    def _restore(self, stored: StoredNetwork, resume_at: int | None) -> None:
         graph = self._graph
         self._state = dict(stored.state)
         self._has_started = _NETWORK_KEY in self._state and _QUIET_KEY not in self._state
@@ -125,9 +128,12 @@ class Network:
                 self.last_step, self._stored_core = value[0], frozenset(value[1])
             elif key[0] == "watch":
                 self._watches.restore(key, value)
-            elif key[0] not in ("patterns", "quiet"):
+            elif key[0] not in ("patterns", "quiet", OPEN_RISK):
                 self._topology.restore(key, value)
         devices, links, current = list(stored.devices), list(stored.links), list(stored.current)
+        if resume_at is not None:
+            self.last_step, current = resume_at, []
+            self._keep({risk_state(risk)[0]: None for risk in open_risks(self._state)})
         for row in devices:
             device = graph.device(row.name)
             device.up, device.present, device.updated, device.declared = row[1:5]
@@ -151,8 +157,12 @@ class Network:
         self._to_core.restore([verdict for verdict in current if verdict.b is None])
         graph.take_changes()
 
-    def advance(self, entries: Iterable[Entry]) -> Outcome:
-        """Apply whole steps, in order, none earlier than `last_step`, and return what they changed."""
+    def advance(self, entries: Iterable[Entry], most_changes: int | None = None) -> Outcome:
+        """Apply whole steps, in order, none earlier than `last_step`, and return what they changed.
+
+        Several steps that change verdicts more than `most_changes` times raise TooManyChangesError,
+        after which the network is of no use.
+        """
         outcome = Outcome(self.name)
         recheck = self.reconfigured
         times = self._apply(entries, outcome)
@@ -167,8 +177,12 @@ class Network:
             or not self._flags.is_current()
         )
         with self._flags_meanwhile():
-            self._watched.advance(Solver(timeline, (), self._threads), outcome, self._queries, recheck)
-            self._to_core.advance(Solver(timeline, core, self._threads), outcome, recheck=recheck)
+            self._watched.advance(
+                Solver(timeline, (), self._threads, most_changes), outcome, self._queries, recheck
+            )
+            self._to_core.advance(
+                Solver(timeline, core, self._threads, most_changes), outcome, recheck=recheck
+            )
         outcome.change_times.sort()
         self._queries = []
         self.last_step, self._stored_core = times[-1], self._core
@@ -203,8 +217,16 @@ class Network:
         self._keep(expired)
         return expired
 
-    def stored(self) -> StoredNetwork:
-        """All that a copy needs, as of the last `advance`. It shares nothing that will change."""
+    def stored(self, *, verdicts: bool = True) -> StoredNetwork:
+        """All that a copy needs, as of the last `advance`. It shares nothing that will change.
+
+        Without `verdicts` nothing is solved, the flags are blank, and it serves only with `resume_at`.
+        """
+        if not verdicts:
+            state = {
+                key: value for key, value in self._state.items() if not key.startswith(f'["{OPEN_RISK}"')
+            }
+            return StoredNetwork(*blank_rows(self._graph), (), state)
         return StoredNetwork(self.devices(), self.links(), self.current(), dict(self._state))
 
     def _apply(self, entries: Iterable[Entry], outcome: Outcome) -> list[int]:
@@ -227,6 +249,7 @@ class Network:
             # Nothing has changed since the last step, so the new verdicts have held since then.
             self.reconfigured = False
             self._watches.configure(self._configured_watches)
+            self._watches.repeat()
             self._graph.came_or_went.extend(self._graph.by_vertex)
             self._end_step(times, self.last_step, outcome)
         self._apply_steps(entries, times, outcome)
@@ -278,8 +301,8 @@ class Network:
                 self._to_core.follow((device.name, None), is_followed, moment)
         named: list[str] = []
         for pair, is_watched in self._watches.changed.items():
-            self._watched.follow(pair, is_watched, moment)
-            if is_watched and pair not in self._configured_watches:
+            is_new = self._watched.follow(pair, is_watched, moment) and is_watched
+            if is_new and pair not in self._configured_watches:
                 named.extend(pair)
         for a, b, query_id in self._asked:
             self._queries.append(Query(moment, a, b, query_id))
@@ -349,6 +372,10 @@ class Network:
     def doubts(self) -> list[Doubt]:
         """Every doubt so far, ended or not."""
         return self._graph.doubts.rows(self.name)
+
+    def open_doubts(self) -> list[Doubt]:
+        """Those that still hold, and have a worse reading."""
+        return self._graph.doubts.open_rows(self.name)
 
     def blind(self) -> list[Blind]:
         """The blind spans that last."""

@@ -1,17 +1,43 @@
-"""The configuration that a stored network was last advanced with."""
+"""What a stored state says, read without building its network."""
 
 import json
+from collections.abc import Mapping
 from typing import Any
 
+from connector.doubts import Doubt
 from connector.events import Event
 from connector.topology import Graph, Subject, encode
 from connector.topology.facts import CONFIGURED
-from connector.verdicts.rows import StoredNetwork
+from connector.verdicts.rows import Risk, StoredNetwork
 from connector.verdicts.watches import Watches
+
+OPEN_RISK = "open_risk"
+
+
+def _values(state: Mapping[str, str], kind: str) -> list[Any]:
+    prefix = f'["{kind}",'
+    return [json.loads(state[key]) for key in sorted(key for key in state if key.startswith(prefix))]
+
+
+def risk_state(risk: Risk) -> tuple[str, str | None]:
+    """The key of a risk in the state, and its value, which is None once it has ended."""
+    return encode(OPEN_RISK, *risk[:3]), encode(*risk[:4]) if risk.until is None else None
+
+
+def open_risks(state: Mapping[str, str]) -> list[Risk]:
+    return [Risk(a, b, group, since, None) for a, b, group, since in _values(state, OPEN_RISK)]
+
+
+def stored_doubts(network: str, state: Mapping[str, str]) -> list[Doubt]:
+    """Every doubt that was raised, ended or not."""
+    doubts = Graph().doubts
+    for value in _values(state, "doubt"):
+        doubts.restore(value)
+    return doubts.rows(network)
 
 
 def stored_configuration(stored: StoredNetwork) -> tuple[list[tuple[str, str]], list[str]]:
-    """The watches and the core."""
+    """The watches and the core that it was last advanced with."""
     watches = Watches(Graph())
     for text, state in stored.state.items():
         if (key := json.loads(text))[0] == "watch":
@@ -23,9 +49,7 @@ def stored_configuration(stored: StoredNetwork) -> tuple[list[tuple[str, str]], 
 def stored_model(stored: StoredNetwork) -> dict[str, Any]:
     """The keywords `no_transit`, `transit` and `groups` of `Network`."""
     no_transit, transit = json.loads(stored.state.get(encode("patterns"), encode([], [])))
-    claims = (
-        json.loads(state)[0] for key, state in sorted(stored.state.items()) if key.startswith('["claim"')
-    )
+    claims = (value[0] for value in _values(stored.state, "claim"))
     groups = [
         Event(ts=0, type="risk_declared", group=name, **Subject(*subject)._asdict())
         for _, name, subject, source, _ in claims

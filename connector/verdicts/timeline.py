@@ -14,6 +14,10 @@ Kind = Literal["edge", "vertex"]
 KINDS: tuple[Kind, Kind] = ("edge", "vertex")
 
 
+class TooManyChangesError(Exception):
+    """A batch changes more verdicts than its caller has room for."""
+
+
 class Timeline:
     """Which links are usable at each moment, a moment being the end of a step."""
 
@@ -82,7 +86,10 @@ class Readings(NamedTuple):
 class Solver:
     """The engine on one timeline. With a core, vertex number `vertex_count` stands for it."""
 
-    def __init__(self, timeline: Timeline, core: Sequence[int], threads: int | None) -> None:
+    def __init__(
+        self, timeline: Timeline, core: Sequence[int], threads: int | None, most_changes: int | None = None
+    ) -> None:
+        self._most_changes = most_changes
         self.timeline = timeline
         self.threads = threads
         self._core_edges = np.array([(vertex, timeline.vertex_count) for vertex in core], np.int32).reshape(
@@ -99,7 +106,11 @@ class Solver:
         timeline = self.timeline
         operations = timeline.operations(np.arange(len(timeline.times)), 0)
         initial = self.edges(timeline.usable_at_start, kind)
-        return engine.watch(operations, pairs, initial, kind=kind, k=k, threads=self.threads)
+        limit = None if self._most_changes is None else self._most_changes + len(pairs)
+        try:
+            return engine.watch(operations, pairs, initial, kind=kind, k=k, threads=self.threads, limit=limit)
+        except OverflowError:
+            raise TooManyChangesError from None
 
     def read(self, moments: Ints, pairs: Ints) -> Readings:
         """The verdict of each pair at its moment."""

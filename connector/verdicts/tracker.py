@@ -70,14 +70,19 @@ class Tracker:
     def level_counts(self) -> Ints:
         return np.array([np.bincount(levels, minlength=4) for levels in self._now.levels[self._has_row].T])
 
-    def follow(self, pair: Pair, is_followed: bool, moment: int) -> None:
-        """Start or end a pair's history at a moment of the coming batch. Call it once a moment at most."""
+    def follow(self, pair: Pair, is_followed: bool, moment: int) -> bool:
+        """Start or end a pair's history at a moment of the coming batch, and say if that is news.
+
+        Call it once a moment at most.
+        """
         index = self._index.get(pair)
         if index is None and is_followed:
             index = self._add(pair)
-        if index is not None and self._is_followed[index] != is_followed:
-            self._is_followed[index] = is_followed
-            self._switches.append((index, moment))
+        if index is None or self._is_followed[index] == is_followed:
+            return False
+        self._is_followed[index] = is_followed
+        self._switches.append((index, moment))
+        return True
 
     def _add(self, pair: Pair) -> int:
         for name in pair:

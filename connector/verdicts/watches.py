@@ -12,6 +12,9 @@ class _Watch(NamedTuple):
     is_requested: bool | None = None  # what the last event said, which outranks the configuration
     updated: int = NEVER
 
+    def is_on(self) -> bool:
+        return self.is_configured if self.is_requested is None else self.is_requested
+
 
 def ordered(a: str | None, b: str | None) -> tuple[str, str]:
     assert a is not None
@@ -38,6 +41,10 @@ class Watches:
             # Configuring a pair anew outranks an earlier unwatch.
             self._set(pair, _Watch(pair in pairs, watch.is_requested or None, watch.updated))
 
+    def repeat(self) -> None:
+        """Report every pair as changed, for a tracker that may know none of them."""
+        self.changed |= {pair: watch.is_on() for pair, watch in sorted(self._watches.items())}
+
     def apply(self, event: Event, ts: int) -> None:
         pair = ordered(event.a, event.b)
         watch = self._watches.get(pair, _Watch())
@@ -49,4 +56,4 @@ class Watches:
     def _set(self, pair: tuple[str, str], watch: _Watch) -> None:
         self._watches[pair] = watch
         self._graph.changes.state[encode("watch", *pair)] = encode(*watch)
-        self.changed[pair] = watch.is_configured if watch.is_requested is None else watch.is_requested
+        self.changed[pair] = watch.is_on()

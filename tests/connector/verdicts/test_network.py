@@ -75,7 +75,7 @@ def test_paths_to_the_core_must_end_at_different_devices():
     )
     assert (run.levels("site", None), run.current["site", None].cut_devices) == ((2, 1), ("c1",))
     run.play(event(2, "link_up", "site", "c2"))
-    assert run.devices["site"][-2:] == (3, 2)
+    assert run.devices["site"][-3:-1] == (3, 2)
     assert run.network.level_counts() == {"edge": [0, 0, 0, 1], "vertex": [0, 0, 1, 0]}
 
 
