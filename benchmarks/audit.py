@@ -40,7 +40,9 @@ def changes(links: list[tuple[str, str]], rng: random.Random) -> Iterator[tuple[
 def write_log(path: Path, arguments: argparse.Namespace) -> list[str]:
     """Returns the options that watch some pairs."""
     rng = random.Random(arguments.seed)
-    links = [(f"n{edge['source']}", f"n{edge['target']}") for edge in topohub.get(arguments.topology)["edges"]]
+    links = [
+        (f"n{edge['source']}", f"n{edge['target']}") for edge in topohub.get(arguments.topology)["edges"]
+    ]
     flaps = changes(links, rng)
     with path.open("w") as log:
         for number in range(-len(links), arguments.events - len(links)):
@@ -86,8 +88,9 @@ def main() -> int:
     for column, clock in enumerate(("wall", "processor")):
         bare, audit = (min(run[side][column] for run in runs) for side in (0, 1))
         ratios.append(audit / bare)
-        print(f"{clock:>9}: audit {audit:.2f} s, json.loads {bare:.2f} s, ratio {ratios[-1]:.2f} (target {TARGET})")
-    print(f"peak memory: {resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024:.0f} MB")
+        print(f"{clock:>9}: audit {audit:.2f} s, json.loads {bare:.2f} s, ratio {ratios[-1]:.2f}")
+    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
+    print(f"target ratio: {TARGET}; peak memory: {peak:.0f} MB")
     return int(ratios[0] > TARGET)
 
 

@@ -9,12 +9,14 @@ from connector.cli.inputs import load_events, tell
 from connector.cli.progress import progress
 from connector.config import Settings
 from connector.inputs.eventlog import EventLog
+from connector.inputs.eventlog.slips import slips
 
 _BATCH = 10_000
 _DOUBTS_SHOWN = 20
 
 
-def tell_doubts(log: EventLog) -> None:
+def tell_doubts(log: EventLog, settings: Settings) -> None:
+    tell(slips(log, settings.network))
     notes = list(dict.fromkeys(f"doubt ({event.kind}): {event.note or event.about}" for event in log.doubts))
     tell(notes[:_DOUBTS_SHOWN])
     if len(notes) > _DOUBTS_SHOWN:
@@ -42,7 +44,7 @@ def command(files: tuple[str, ...], settings: Settings) -> None:
             raise click.UsageError("Give a FILE, '-' for standard input, or --topology FILE.")
         files = ("-",)
     log = load_events(files, settings, spell_out=True)
-    tell_doubts(log)
+    tell_doubts(log, settings)
     events = log.events
     with progress("writing", len(events)) as bar:
         for start in range(0, len(events), _BATCH):

@@ -38,7 +38,7 @@ def command(settings: Settings, files: tuple[str, ...], spread: bool) -> None:
     if not files and not settings.topology:
         raise click.UsageError("give at least one FILE, or --topology")
     read = load_events(files, settings, start=time.time_ns() // MILLISECOND * MILLISECOND)
-    tell_doubts(read)
+    tell_doubts(read, settings)
     events = read.events
     with progress("publishing", len(events)) as bar:
         publish(settings, events, spread, bar.update)

@@ -3,15 +3,13 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from itertools import chain
+from itertools import chain, compress
 
 from connector.doubts import doubt
 from connector.events import Event
 from connector.inputs.eventlog.doubts import (
     doubt_ties_in_reverse,
     doubt_unless_it_fits,
-    failures_of_new_links,
-    similar_names,
 )
 from connector.inputs.eventlog.known_links import subject_name
 from connector.inputs.eventlog.log import EventLog, FileOptions, Source
@@ -42,7 +40,7 @@ def join(parts: Parts, options: FileOptions, skipped: Counter[str]) -> EventLog:
             doubt_unless_it_fits(source, known)
     sources = [*topologies, *parts.logs]
     if parts.outages:
-        others = chain.from_iterable(source.events for source in sources)
+        others = chain.from_iterable(source.timed() for source in sources)
         merger = OutageMerger(others, spell_out=options.spell_out)
         sources += merger.merge(parts.outages, skipped)
         notes += merger.notes
@@ -50,25 +48,21 @@ def join(parts: Parts, options: FileOptions, skipped: Counter[str]) -> EventLog:
         for source in topologies:
             _drop_labels(source, parts.logs)
     _date_doubts(sources, options.start)
-    notes += similar_names(sources)
     if inventory is None and parts.snapshots:
         inventory = max(parts.snapshots, key=lambda snapshot: snapshot.ts).inventory
-    log = EventLog(sources, inventory, skipped, list(dict.fromkeys(notes)))
-    if inventory and parts.logs:
-        log.notes += failures_of_new_links(log, options.network)
-    return log
+    return EventLog(sources, inventory, skipped, list(dict.fromkeys(notes)))
 
 
 def _topology(inventory: Inventory, parts: Parts, options: FileOptions) -> Source:
     """The topology is in place from the first event of its network, and goes first in that step."""
     network = options.network
     source = Source("<topology>" if options.topology is inventory else str(options.topology))
-    openings = [replace(o.down, ts=o.guess.start) if o.guess else o.down for o in parts.outages]
-    series = [*(log.events for log in parts.logs), openings]
-    times = [event.ts for events in series for event in events if event.network == network]
-    times += [snapshot.ts for snapshot in parts.snapshots]
-    if not times and (others := list(chain.from_iterable(series))):
-        times = [event.ts for event in others]
+    openings = Source("")
+    openings.add(0, (replace(o.down, ts=o.guess.start) if o.guess else o.down for o in parts.outages))
+    series = [*parts.logs, openings]
+    times = [*_first_times(series, network), *(snapshot.ts for snapshot in parts.snapshots)]
+    if not times and (others := [event for each in series for event in each.events]):
+        times = [ts for each in series for ts in each.times]
         note = (
             f"{source.name}: the topology is of the network {shown(network)}, which no event names; "
             f"for that of the events, set --network {shown(others[0].network)}"
@@ -101,16 +95,18 @@ def _drop_labels(topology: Source, logs: list[Source]) -> None:
     """Outages have found their links by now, so only a label that an event uses is worth printing."""
     if any(event.type == "link_labelled" for event in topology.events):
         used = {event.link for log in logs for event in log.events}
-        rows = zip(topology.events, topology.lines, strict=True)
-        kept = [(event, line) for event, line in rows if event.type != "link_labelled" or event.name in used]
-        topology.events, topology.lines = [event for event, _ in kept], [line for _, line in kept]
+        are_kept = [event.type != "link_labelled" or event.name in used for event in topology.events]
+        topology.events = list(compress(topology.events, are_kept))
+        topology.times = list(compress(topology.times, are_kept))
+        topology.lines = list(compress(topology.lines, are_kept))
+
+
+def _first_times(sources: list[Source], network: str) -> list[int]:
+    return [ts for source in sources if (ts := source.first_time(network)) is not None]
 
 
 def _date_doubts(sources: list[Source], default: int) -> None:
-    starts: dict[str, int] = {}
+    networks = {raised.network for source in sources for raised in source.undated}
+    starts = {network: min(_first_times(sources, network), default=default) for network in networks}
     for source in sources:
-        for raised in source.undated:
-            if (network := raised.network) not in starts:
-                times = (event.ts for each in sources for event in each.events if event.network == network)
-                starts[network] = min(times, default=default)
-            source.add(0, [replace(raised, ts=starts[network])])
+        source.add(0, [replace(raised, ts=starts[raised.network]) for raised in source.undated])

@@ -18,12 +18,12 @@ class KnownLinks:
         self._bundles: dict[End, End] = {}  # by member
         self._between: dict[frozenset[str], list[LinkSpec]] = {}
 
-    def add(self, event: Event) -> None:
+    def add(self, event: Event, ts: int) -> None:
         if event.a is None or event.b is None:
             return
         link = LinkSpec(event.a, event.b, event.a_port, event.b_port, event.link)
         if link not in self._seen and not self.matches(event, loosely=event.link is None):
-            self.since[link] = event.ts
+            self.since[link] = ts
             self.devices |= {link.a, link.b}
             self._by_id[link.link or link.derived_id()] = link
             self._between.setdefault(frozenset((link.a, link.b)), []).append(link)

@@ -1,20 +1,27 @@
 """The events of several files as one log, and the place that each came from."""
 
+import gc
 import re
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
-from itertools import islice
+from functools import cached_property
+from itertools import compress, count, islice
 from operator import attrgetter, gt
 from pathlib import Path
+from typing import Any
 
 from connector.errors import InputError
-from connector.events import DEFAULT_NETWORK, Event
+from connector.events import DEFAULT_NETWORK, FIELDS, Event
 from connector.inputs.eventlog.known_links import subject_fields, subject_name
 from connector.inputs.inventory import Inventory
 from connector.inputs.text import Document, ReadOptions
+from connector.times import MAX_TIME
 
+# The time of a shared event. An event dated after its step takes effect at the step's time.
+SHARED = MAX_TIME
 _BAD_ROWS_SHOWN = 10
 BAD_ROWS = "bad rows"
 may_be_failure = re.compile(r"down|fail|lost|remov|outage|withdr|delet|\b(off|false)", re.IGNORECASE).search
@@ -31,19 +38,51 @@ class FileOptions(ReadOptions):
     spell_out: bool = False  # the topology as link_up and device_up events, which do revive failed links
 
 
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Events form no cycles, so searching a growing million of them again and again is wasted."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def shared(event: Event) -> Event:
+    """Let an event stand for all the events of a log that differ from it only in their times."""
+    event.ts = SHARED
+    return event
+
+
 @dataclass
 class Source:
-    """The events of one file, in the file's order. Line 0 stands for the file as a whole."""
+    """The events of one file, in the file's order. Line 0 stands for the file as a whole.
+
+    An event may be `shared`, so its time is the one in `times`.
+    """
 
     name: str
     events: list[Event] = field(default_factory=list)
+    times: list[int] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     undated: list[Event] = field(default_factory=list)  # doubts that hold from their network's first event
 
     def add(self, line: int, events: Iterable[Event]) -> None:
         for event in events:
             self.events.append(event)
+            self.times.append(event.ts)
             self.lines.append(line)
+
+    def first_time(self, network: str) -> int | None:
+        earliest = min(self.times, default=None)
+        if earliest is None or self.events[self.times.index(earliest)].network == network:
+            return earliest
+        return min((ts for ts, event in self.timed() if event.network == network), default=None)
+
+    def timed(self) -> Iterator[tuple[int, Event]]:
+        return zip(self.times, self.events, strict=True)
 
 
 @dataclass
@@ -75,6 +114,20 @@ class Skipped:
             document.doubt(line, "unclear", about, remark, "out" if suspect else "missing", **suspect)
 
 
+def _dated(timed: Iterable[tuple[int, Event]]) -> Iterator[Event]:
+    fields_of: dict[int, dict[str, Any]] = {}
+    for ts, event in timed:
+        if event.ts != SHARED:
+            yield event
+            continue
+        if (fields := fields_of.get(id(event))) is None:
+            given = {name: getattr(event, name) for name in FIELDS if name != "ts"}
+            fields = fields_of[id(event)] = {
+                name: value for name, value in given.items() if value is not None
+            }
+        yield Event(ts=ts, **fields)
+
+
 class EventLog:
     """Events in time order. Those of one instant keep the order of their files and lines."""
 
@@ -87,19 +140,42 @@ class EventLog:
         self.aliases: dict[str, str] = {}  # the inventory's and the user's
         self._places = [(source.name, source.lines) for source in sources]
         self._starts: list[int] = []
-        self.events: list[Event] = []
+        self._events: list[Event] = []
+        self.times: list[int] = []
         for source in sources:
-            self._starts.append(len(self.events))
-            self.events += source.events
-        times = list(map(attrgetter("ts"), self.events))
+            self._starts.append(len(self.times))
+            self._events += source.events
+            self.times += source.times
         self._order: list[int] | None = None
-        if any(map(gt, times, islice(times, 1, None))):
-            self._order = sorted(range(len(times)), key=times.__getitem__)
-            self.events = list(map(self.events.__getitem__, self._order))
+        if any(map(gt, self.times, islice(self.times, 1, None))):
+            self._order = sorted(range(len(self.times)), key=self.times.__getitem__)
+            self._events = list(map(self._events.__getitem__, self._order))
+            self.times.sort()
 
-    @property
+    @cached_property
+    def events(self) -> list[Event]:
+        with collector_paused():
+            return list(_dated(zip(self.times, self._events, strict=True)))
+
+    @cached_property
     def doubts(self) -> list[Event]:
-        return [event for event in self.events if event.type == "doubt"]
+        are_doubts = [event.type == "doubt" for event in self._events]
+        return list(_dated(compress(zip(self.times, self._events, strict=True), are_doubts)))
+
+    def entries(self) -> dict[str, list[tuple[int, Event, int]]]:
+        """By network, each event's time, the event and its position, as a `Network` takes them.
+
+        This costs far less than `events`, since the events may be `shared`: do not read their `ts`.
+        """
+        with collector_paused():
+            entries = list(zip(self.times, self._events, count(), strict=False))
+        networks = sorted(set(map(attrgetter("network"), self._events)))
+        if len(networks) == 1:
+            return {networks[0]: entries}
+        by_network: dict[str, list[tuple[int, Event, int]]] = {name: [] for name in networks}
+        for entry in entries:
+            by_network[entry[1].network].append(entry)
+        return by_network
 
     def origin(self, index: int) -> str:
         """Where `events[index]` came from, as `file:line`."""

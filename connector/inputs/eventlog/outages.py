@@ -19,7 +19,10 @@ _ENDING: dict[str, EventType] = {
     "link_failed": "link_restored",
     "port_down": "port_up",
     "device_down": "device_up",
+    "device_failed": "device_restored",
 }
+# These create nothing, so the topology can be asked whether their subject resembles something.
+_OF_A_STRANGER: dict[str, EventType] = {"link_down": "link_failed", "device_down": "device_failed"}
 UNKNOWN = "outages of links or devices that the topology lacks"
 AMBIGUOUS = "outages that fit several parallel links"
 EMPTY = "outages of zero length"
@@ -36,7 +39,7 @@ class Outage(NamedTuple):
 class OutageMerger:
     """Matches outages to the links that the other inputs establish, if they establish any."""
 
-    def __init__(self, others: Iterable[Event], *, spell_out: bool) -> None:
+    def __init__(self, others: Iterable[tuple[int, Event]], *, spell_out: bool) -> None:
         self.notes: list[str] = []
         self._spell_out = spell_out
         self._networks: dict[str, KnownLinks] = {}
@@ -45,9 +48,9 @@ class OutageMerger:
         # Doubts have spells as outages do, with the doubt as the event that opens them.
         self._spells: dict[Hashable, list[Outage]] = {}
         self._suspects: dict[Hashable, dict[str, Event]] = {}
-        for event in others:
+        for ts, event in others:
             if event.type in ("link_up", "link_declared"):
-                self._links(event.network).add(event)
+                self._links(event.network).add(event, ts)
             elif event.type in ("device_up", "device_declared") and event.device:
                 self._links(event.network).devices.add(event.device)
             elif event.type in ("link_labelled", "port_bundled"):
@@ -63,7 +66,7 @@ class OutageMerger:
             )
             # Rows that name the most come first, so that a row without ports finds their link.
             for outage in sorted(outages, key=lambda outage: _vagueness(outage.down)):
-                self._links(outage.down.network).add(outage.down)
+                self._links(outage.down.network).add(outage.down, outage.down.ts)
         fitting: set[str] = set()
         misfits: dict[str, Outage] = {}
         for outage in outages:
@@ -119,7 +122,9 @@ class OutageMerger:
             self._add(outage, down.link, down)
         if not fits:
             self._passed_over.setdefault(UNKNOWN, []).append(outage)
-            self._doubt_near_misses(outage, links)
+            self._doubt_bundle(outage, links)
+            stranger = replace(down, type=_OF_A_STRANGER.get(down.type, down.type))
+            self._add(outage, (down.type, subject_name(down), down.a, down.b), stranger)
         return fits
 
     def _find(self, outage: Outage, links: KnownLinks) -> list[LinkSpec]:
@@ -141,7 +146,7 @@ class OutageMerger:
                 return found
         return []
 
-    def _doubt_near_misses(self, outage: Outage, links: KnownLinks) -> None:
+    def _doubt_bundle(self, outage: Outage, links: KnownLinks) -> None:
         down = outage.down
         if any(port and is_bundle(port) for port in (down.a_port, down.b_port)):
             members = links.by_ends(replace(down, a_port=None, b_port=None))

@@ -1,18 +1,18 @@
 """Tells what each file is, and joins them all into one log."""
 
-import gc
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from connector.errors import InputError
 from connector.events import EVENT_TYPES, Event
 from connector.inputs.eventlog.joining import Parts, join
-from connector.inputs.eventlog.log import EventLog, FileOptions, Skipped, Source
-from connector.inputs.eventlog.records import read_json_events, read_records
+from connector.inputs.eventlog.json_events import read_json_events
+from connector.inputs.eventlog.log import EventLog, FileOptions, Skipped, Source, collector_paused
+from connector.inputs.eventlog.records import read_records
 from connector.inputs.eventlog.rows import COLUMNS, SHAPES, RowReader
 from connector.inputs.eventlog.snapshots import (
     SNAPSHOT_COLUMNS,
@@ -64,7 +64,7 @@ def read_events(
     paths = [str(each) for each in (*inputs, options.topology) if isinstance(each, str | Path)]
     if paths.count(STANDARD_INPUT) > 1:
         raise InputError("standard input can be read only once")
-    with _collector_paused():
+    with collector_paused():
         reader = _Reader(options)
         for done, given in enumerate(inputs):
             if isinstance(given, str | Path):
@@ -80,18 +80,6 @@ def read_events(
 
 def _report(on_progress: Callable[[float], object], done: int, share: float) -> None:
     on_progress(done + share)
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Events form no cycles, so searching a growing million of them again and again is wasted."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _first_object(document: Document) -> dict[str, Any]:
@@ -147,7 +135,7 @@ class _Reader:
         # The doubts of a snapshot are among its facts.
         if source is not None and (doubts := document.doubts[doubts_before:]):
             outages = (outage.down for outage in self.parts.outages if outage.file == source.name)
-            networks = {event.network for event in (*source.events, *outages)} or {self.options.network}
+            networks = {event.network for event in chain(source.events, outages)} or {self.options.network}
             source.undated += [replace(each, network=name) for name in sorted(networks) for each in doubts]
 
     def _has_own_decoder(self) -> bool:

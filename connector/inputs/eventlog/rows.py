@@ -9,8 +9,9 @@ from typing import Any
 from connector.errors import InputError
 from connector.events import EVENT_TYPES, FIELDS, Event, event_from_mapping
 from connector.inputs.eventlog.doubts import Unsettled, settled_by_later_rows
-from connector.inputs.eventlog.log import FileOptions, Skipped, Source, may_be_failure
+from connector.inputs.eventlog.log import FileOptions, Skipped, Source, may_be_failure, shared
 from connector.inputs.eventlog.outages import Outage
+from connector.inputs.eventlog.repeats import MAX_REMEMBERED
 from connector.inputs.feeds.aliases import Aliases
 from connector.inputs.text import Document, Table, TimeReader, heading_key, shown
 from connector.inputs.text.durations import DURATION_UNITS
@@ -66,7 +67,6 @@ SHAPES = [
 
 FIELD_OF = fields_by_heading(COLUMNS)
 _TYPE_OF = {heading_key(kind): kind for kind in EVENT_TYPES}
-_MAX_REMEMBERED_ROWS = 500_000
 
 
 def row_of(value: Mapping[str, Any], objects: ObjectReader) -> dict[str, str] | None:
@@ -108,23 +108,20 @@ class RowReader:
 
     def _read_log(self, table: Table, rows: Iterable[tuple[int, list[str]]], implied: dict[str, str]) -> int:
         # A log names the same few links again and again, so each distinct row is validated once.
-        seen: dict[object, tuple[dict[str, Any], tzinfo]] = {}
+        seen: dict[object, tuple[Event, tzinfo]] = {}
         all_but_time = itemgetter(
             *(column for field, column in table.fields.items() if field not in TIME_COLUMNS)
         )
         day, clock = table.fields.get("date"), table.fields.get("ts")
-        events, lines = self.source.events, self.source.lines
+        events, times, lines = self.source.events, self.source.times, self.source.lines
         line = 0
         for line, cells in rows:
             known = seen.get(key := all_but_time(cells))
             if known is None:
                 row = implied | table.record(cells)
                 event = self.add(line, row, is_outage=False)
-                if event and len(seen) < _MAX_REMEMBERED_ROWS:
-                    fields = {
-                        name: value for name in FIELDS if name != "ts" and (value := getattr(event, name))
-                    }
-                    seen[key] = fields, zone_of(row, "ts", self._times)
+                if event and len(seen) < MAX_REMEMBERED:
+                    seen[key] = shared(event), zone_of(row, "ts", self._times)
                 continue
             time = None if clock is None else cells[clock].strip()
             try:
@@ -132,7 +129,8 @@ class RowReader:
             except InputError as error:
                 self._bad_row(line, error, table.record(cells), is_outage=False)
             else:
-                events.append(Event(ts=ts, **known[0]))
+                events.append(known[0])
+                times.append(ts)
                 lines.append(line)
         return line
 

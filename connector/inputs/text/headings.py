@@ -74,7 +74,9 @@ class Headings:
         barred = given.keys() - self.chosen.keys()
         self._known = {key: f for key, f in fields_by_heading(vocabulary).items() if f not in barred}
         self._last_resorts = {
-            field: [heading_key(name) for name in names if name.startswith(LAST_RESORT)]
+            field: {
+                heading_key(name): rank for rank, name in enumerate(names) if name.startswith(LAST_RESORT)
+            }
             for field, names in vocabulary.items()
             if field not in given
         }
@@ -102,13 +104,13 @@ class Headings:
         unused = {column: heading for column, heading in reversed(rest) if not self.field(heading)}
         by_key = {heading_key(heading): column for column, heading in unused.items()}
         by_stem = {heading_key(split_zone(heading)[0]): column for column, heading in unused.items()} | by_key
-        for field, keys in self._last_resorts.items():
+        for field, ranks in self._last_resorts.items():
             if field in candidates or (is_log and field in TIMED_FIELDS):
                 continue
             column_of = by_stem if field in TIMED_FIELDS else by_key
-            if found := [column_of[key] for key in keys if column_of.get(key) in unused]:
-                candidates[field] = found[:1]
-                del unused[found[0]]
+            if found := [(ranks[key], c) for key, c in column_of.items() if key in ranks and c in unused]:
+                candidates[field] = [column := min(found)[1]]
+                del unused[column]
         return _narrowed(headings, candidates)
 
 

@@ -170,9 +170,9 @@ def find_table(
                 continue
             headings = split_line(content.removeprefix("#"), separator)
             candidates = known.match(headings)
-            if not chosen.keys() <= candidates.keys():
+            if not candidates or not chosen.keys() <= candidates.keys():
                 continue
-            if not any(all(field in candidates for field in shape) for shape in shapes):
+            if not any(map(set(candidates).issuperset, shapes)):
                 continue
             if separator == SPACES and len(headings) > 2 * len(candidates) - 1:
                 continue

@@ -60,7 +60,13 @@ def test_what_the_topology_lacks_is_counted_and_shown_and_never_added(read):
         "g": "device,start,end\nq,1,2\n",
     }
     log = read(texts, TOPOLOGY)
-    assert changes(log) == ["1 doubt y 1 z 1", "1 doubt y 2 z 2", "1 doubt", "2 doubt_ended"]
+    failures = [
+        "1 link_failed x q",
+        "1 link_failed x ?? y ??",
+        "1 device_failed q",
+        "3 link_failed x ?? y ??",
+    ]
+    assert [line for line in changes(log) if "doubt" not in line and "restored" not in line] == failures
     assert [doubt.kind for doubt in log.doubts] == ["ambiguous", "ambiguous", "nothing_fits"]
     assert log.skipped == {UNKNOWN: 4, AMBIGUOUS: 1}
     assert "f:3: 'x:??--y:??' is not in the topology; outages skipped: 2" in log.notes

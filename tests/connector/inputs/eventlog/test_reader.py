@@ -5,6 +5,7 @@ import pytest
 
 from connector.errors import InputError
 from connector.inputs.eventlog import read_events
+from connector.inputs.eventlog.slips import slips
 from tests.connector.inputs.eventlog.samples import DOWN, STORIES, UP, brief
 
 
@@ -141,12 +142,12 @@ def test_bad_rows_can_be_counted_and_shown_instead(read, text):
 )
 def test_doubts_are_told(read, text, note):
     log = read(text)
-    assert note in " ".join([*log.notes, *(doubt.note for doubt in log.doubts)])
+    assert note in " ".join([*log.notes, *slips(log, "default"), *(doubt.note for doubt in log.doubts)])
 
 
 def test_a_failure_that_misses_the_topology_s_link_is_told(read):
     events = "ts,state,a,a_port,b\n1,down,x,Gi1,y\n2,down,x,1.0,y\n3,up,x,,z\n4,down,z,,x\n"
-    (note,) = read(events, topology="a,a_port,b\nx,GigabitEthernet1,y\n").notes
+    (note,) = slips(read(events, topology="a,a_port,b\nx,GigabitEthernet1,y\n"), "default")
     assert note.startswith("f:3: 'x:1.0--y' goes down but is not in the topology")
     assert note.endswith(": 1")
 
