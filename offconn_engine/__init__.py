@@ -6,7 +6,7 @@
 [2, 1]
 """
 
-from offconn_engine._analysis import Analysis, Groups, analyze
+from offconn_engine._analysis import Analysis, Forest, Groups, analyze
 from offconn_engine._dynamic import solve, solve_with_cuts, watch, watch_with_cuts
 from offconn_engine._input import DELETE, INSERT, QUERY
 from offconn_engine._named import Connectivity, DynamicGraph
@@ -18,6 +18,7 @@ __all__ = [
     "Analysis",
     "Connectivity",
     "DynamicGraph",
+    "Forest",
     "Groups",
     "analyze",
     "solve",

@@ -36,6 +36,23 @@ class Groups:
 
 
 @dataclass(frozen=True, slots=True, eq=False)
+class Forest:
+    """A depth-first forest. `position` numbers the vertices in preorder, and all else goes by position.
+
+    The subtree of p is the positions from p up to p + `size[p]`, in the tree of `root[p]`. It hangs from
+    `parent[p]` by the edge in row `entry[p]`; both are -1 at a root. `low[p]` is the least of p and all
+    that other edges from the subtree reach.
+    """
+
+    position: Labels
+    parent: Labels
+    size: Labels
+    low: Labels
+    root: Labels
+    entry: Labels
+
+
+@dataclass(frozen=True, slots=True, eq=False)
 class Analysis:
     """Arrays with an item for each vertex, or for each edge in the order given.
 
@@ -58,6 +75,7 @@ class Analysis:
     is_bridge: NDArray[np.bool_]
     in_two_edge_cut: NDArray[np.bool_]
     edge_cutoff: Labels
+    forest: Forest
 
 
 def analyze(edges: Rows, vertex_count: int | None = None, core: Iterable[int] = ()) -> Analysis:
@@ -98,6 +116,9 @@ def analyze(edges: Rows, vertex_count: int | None = None, core: Iterable[int] = 
         is_bridge=is_bridge,
         in_two_edge_cut=(three_edge_group.take(u) != three_edge_group.take(v)) & ~is_bridge,
         edge_cutoff=edge_cutoff,
+        forest=Forest(
+            *map(forest.read, (tree.position, tree.parent, tree.size, tree.low, tree.root, tree.entry))
+        ),
     )
 
 

@@ -94,3 +94,21 @@ def test_a_ring_of_a_million_vertices():
 def test_bad_input_is_named(arguments, message):
     with pytest.raises(ValueError, match=message):
         analyze(*arguments)
+
+
+def test_the_forest_is_depth_first():
+    rng = random.Random(9)
+    for _ in range(30):
+        edges = random_graph(rng, 20)
+        forest = analyze(edges).forest
+        low = list(range(len(forest.position)))
+        for row, ends in enumerate(edges):
+            upper, lower = sorted(forest.position[list(ends)].tolist())
+            assert lower < upper + forest.size[upper]
+            assert forest.root[upper] == forest.root[lower]
+            if forest.entry[lower] == row:
+                assert forest.parent[lower] == upper
+                continue
+            while lower > upper:
+                low[lower], lower = min(low[lower], upper), forest.parent[lower]
+        assert forest.low.tolist() == low
