@@ -1,15 +1,51 @@
 """How producers' records are read."""
 
-from typing import Annotated
+import re
+from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo
 
 from pydantic import (
     BeforeValidator,
     Field,
     field_validator,
+    model_validator,
 )
 
-from connector.config.types import Metavar, Name, Section, as_mapping
+from connector.config.types import Metavar, Name, Section, as_items, as_mapping
+
+_GROUPS = ("port", "up", "down", "state", "neighbour", "level", "bundle")
+
+
+class SyslogPattern(Section):
+    """One kind of syslog message. docs/feeds.md describes the fields."""
+
+    match: str
+    contains: str = ""  # in lower case; spares the expression the lines without it
+    layer: Annotated[str, Field(min_length=1, max_length=64)] = "link"
+    state: Literal["up", "down", "ignore"] | None = None
+
+    @model_validator(mode="after")
+    def _check_groups(self) -> Self:
+        try:
+            groups = re.compile(self.match).groupindex.keys()
+        except (re.error, RecursionError, OverflowError) as error:
+            raise ValueError(f"{self.match!r} is no regular expression: {error}") from None
+        if stray := sorted(groups - set(_GROUPS)):
+            raise ValueError(f"{self.match!r} has the group {stray[0]!r}; use {', '.join(_GROUPS)}")
+        if self.state != "ignore" and "port" not in groups:
+            raise ValueError(rf"{self.match!r} must name the port, as in (?P<port>\S+)")
+        if self.state is None and groups.isdisjoint(("up", "down", "state")):
+            raise ValueError(rf"{self.match!r} must name the state, as in (?P<state>\w+), or set `state`")
+        return self
+
+
+def _as_patterns(value: object) -> object:
+    """A bare expression is a pattern. One may hold commas, so only JSON makes text a list."""
+    if isinstance(value, str):
+        value = as_items(value) if re.match(r'\s*\[\s*["{]', value) else [value]
+    if isinstance(value, list | tuple):
+        return [{"match": item} if isinstance(item, str) else item for item in value]
+    return value
 
 
 class FeedSettings(Section):
@@ -23,6 +59,12 @@ class FeedSettings(Section):
     )
     timezone: Annotated[str, Metavar("ZONE")] = Field(
         default="UTC", description="The zone of times that state none, such as Europe/Berlin."
+    )
+    syslog_pattern: Annotated[tuple[SyslogPattern, ...], BeforeValidator(_as_patterns), Metavar("REGEX")] = (
+        Field(
+            default=(),
+            description="Another syslog message to read, with the groups port and state. Repeatable.",
+        )
     )
 
     @property

@@ -1,18 +1,34 @@
 """Feeds turn producers' records into events."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import UTC, tzinfo
 
+from connector.config.feeds import FeedSettings
 from connector.errors import InputError
 from connector.events import DEFAULT_NETWORK
 from connector.inputs.feeds import custom, envelopes, gnmic, gobmp, syslog, telegraf
 from connector.inputs.feeds.aliases import Aliases
-from connector.inputs.feeds.base import Feed, Record
+from connector.inputs.feeds.base import Decoded, Feed, Reader, Record
+from connector.inputs.feeds.clocks import Clocks, ClockState, Skew
+from connector.inputs.feeds.saved import SavedRecords
+from connector.inputs.feeds.syslog_patterns import Patterns
 
-__all__ = ["FEED_NAMES", "Feed", "Record", "open_feed"]
+__all__ = [
+    "FEED_NAMES",
+    "ClockState",
+    "Clocks",
+    "Decoded",
+    "Feed",
+    "Record",
+    "SavedRecords",
+    "Skew",
+    "feed_of",
+    "open_feed",
+]
 
 # An envelope is recognised by its shape, so one reader serves offconn's events, bare or wrapped.
-_READERS = {
+_READERS: dict[str, Reader] = {
     "offconn": envelopes.read,
     "connect": envelopes.read,
     "debezium": envelopes.read,
@@ -36,4 +52,12 @@ def open_feed(
     read = custom.load(name) if ":" in name else _READERS.get(name.lower())
     if read is None:
         raise InputError(f"unknown feed {name!r}; use one of {', '.join(FEED_NAMES)}, or module:function")
-    return Feed(read, Aliases(aliases or {}), timezone, network)
+    is_thorough = read in (gnmic.read, telegraf.read, syslog.read)
+    return Feed(read, Aliases(aliases or {}), timezone, network, Patterns(), is_thorough)
+
+
+def feed_of(settings: FeedSettings, aliases: Mapping[str, str] | None = None) -> Feed:
+    """The feed that the settings describe. Their aliases outrank those given here, an inventory's."""
+    aliases = {**(aliases or {}), **settings.aliases}
+    feed = open_feed(settings.feed, aliases=aliases, timezone=settings.zone, network=settings.network)
+    return replace(feed, patterns=Patterns(settings.syslog_pattern))

@@ -20,6 +20,7 @@ class Aliases:
 
     def __init__(self, aliases: Mapping[str, str]) -> None:
         self._exact = {seen.lower(): name for seen, name in aliases.items() if "*" not in seen}
+        self._indexed = {seen.rstrip("0123456789") for seen in self._exact if ":ifindex." in seen}
         self._patterns = []
         for seen, name in aliases.items():
             if seen.count("*") > 1 or name.count("*") > seen.count("*"):
@@ -45,6 +46,15 @@ class Aliases:
     def port(self, device: str, seen: str | None) -> str | None:
         return seen and self._exact.get(f"{device}:{seen}".lower(), seen)
 
+    def names(self, address: object) -> bool:
+        """Whether an alias is for this very device, and not a pattern that fits it."""
+        return isinstance(address, str) and self.host(address).lower() in self._exact
+
+    def names_indexes(self, address: object) -> bool:
+        """Whether aliases give the ports behind this device's SNMP indexes."""
+        prefix = f"{self.device(self.host(str(address)))}:ifindex.".lower()
+        return prefix in self._indexed
+
     def host(self, address: str) -> str:
         """An address without its TCP port, unless an alias names the two together."""
         match = _HOST_AND_PORT.fullmatch(address)
@@ -57,6 +67,9 @@ class Aliases:
         if event.device is not None:
             seen, event.device = event.device, self.device(event.device)
             event.port = self.port(event.device, event.port)
-            if event.name is not None:
+            event.neighbour = event.neighbour and self.device(event.neighbour)
+            if event.type == "port_bundled":
+                event.name = self.port(event.device, event.name)
+            elif event.name is not None:
                 # An alias for a router's id outranks the name that the router gives itself.
                 event.name = self.device(event.name) if event.device == seen else None

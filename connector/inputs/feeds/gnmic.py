@@ -1,46 +1,72 @@
 """Port states from gNMIc's `event` format."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from connector.errors import InputError
-from connector.events import Event
+from connector.inputs.feeds import gnmi_paths as paths
+from connector.inputs.feeds import unread
 from connector.inputs.feeds.base import Feed, Record, objects_in, section
-from connector.inputs.feeds.gnmi_paths import (
-    STATE_PATHS,
-    elements,
-    is_end_of_state_path,
-    is_start_of_state_path,
-    is_up,
-)
+from connector.inputs.feeds.clocks import Item
+from connector.inputs.feeds.states import state_fields
 
-_PORT_TAGS = ("interface_name", "port_port-id")
+_PORT_TAGS = ("interface_name", "port_port-id", "lag_lag-name")
+_MEMBER_TAGS = ("member_interface", "member_name")
 
 
-def read(value: bytes, record: Record, feed: Feed) -> list[Event]:
-    events = []
+def read(value: bytes, record: Record, feed: Feed) -> list[Item]:
+    items: list[Item] = []
     for message in objects_in(value):
         if "updates" in message or "update" in message:
             raise InputError("this is one of gNMIc's other formats; set `format: event` on its Kafka output")
         tags = section(message, "tags")
-        port = next((tags[tag] for tag in _PORT_TAGS if tag in tags), None)
-        for up in _states(message, tags, port):
-            device = tags.get("source") or tags.get("target")
-            events.append(feed.port_event(device, port, up, message.get("timestamp"), record))
-    return events
+        if not tags and "values" not in message:
+            items += feed.unread(unread.in_json(message), record)
+            continue
+        device = paths.router_of(tags, feed.aliases)
+        items += [
+            feed.stamped(fields, record, message.get("timestamp")) for fields in _events(message, tags, device)
+        ]
+    return items
 
 
-def _states(message: dict[str, Any], tags: dict[str, Any], port: object) -> list[bool]:
-    # A processor may have cut the paths short. The tags, one for each key of a path, then tell whose it is.
-    is_only_key = port is not None and not any(
-        tag.endswith(("_name", "_index", "_id")) for tag in tags if tag not in _PORT_TAGS
-    )
-    states = []
+def _events(message: dict[str, Any], tags: dict[str, Any], device: object) -> Iterator[dict[str, Any]]:
+    port = next((tags[tag] for tag in _PORT_TAGS if tag in tags), None)
+    member = next((tags[tag] for tag in _MEMBER_TAGS if tag in tags), None)
+    index = tags.get("subinterface_index")
     deletes = message.get("deletes")
-    if port is not None and isinstance(deletes, list):
-        states += [False for path in map(elements, deletes) if path and is_start_of_state_path(path)]
-    for name, state in section(message, "values").items():
-        if "oper" in name:
-            path = elements(name)
-            if path in STATE_PATHS or (is_only_key and is_end_of_state_path(path)):
-                states.append(is_up(state))
-    return states
+    for path in (paths.elements(str(each)) for each in deletes) if isinstance(deletes, list) else ():
+        if path and paths.is_start_of(path):
+            yield _deleted(device, port)
+    others = {}
+    for name, value in section(message, "values").items():
+        path = paths.elements(name)
+        if not path:
+            continue
+        if path in paths.STATE_PATHS:
+            yield state_fields(device, port, value)
+        elif port and index is not None and path[-1].startswith("oper") and paths.is_end_of(path, paths.UNIT_PATHS):
+            yield paths.unit_fields(device, port, index, value)
+        elif found := paths.bundle_fields(device, port, member, path, value):
+            yield from found
+        elif paths.is_end_of(path) and port and _is_only_key(tags):
+            # A processor has cut the path short.
+            if not paths.OTHER_SUBJECT.search(str(message.get("name")).lower()):
+                yield state_fields(device, port, value, paths.unproven_layer(message.get("name")))
+        elif not paths.OTHER_SUBJECT.search("/".join(path)):
+            others["/".join(path)] = value
+    if others and device:
+        keys = {tag: key for tag, key in tags.items() if tag not in ("source", "target")}
+        yield from unread.in_leaves_of(str(device), keys, others)
+
+
+def _is_only_key(tags: dict[str, Any]) -> bool:
+    """There is a tag for each key of a path, so these tell whose leaf it is."""
+    return not any(tag.endswith(("_name", "_index", "_id")) for tag in tags if tag not in _PORT_TAGS)
+
+
+def _deleted(device: object, port: object) -> dict[str, Any]:
+    if port is not None:
+        return state_fields(device, port, "down", "presence")
+    note = "gNMI deleted all of its interfaces, as a gateway does when it loses a router; see that it reports"
+    return {"type": "unread", "kind": "unclear", "device": device, "port": unread.ANY, "note": note}

@@ -1,84 +1,132 @@
-"""Port states from Telegraf's JSON: its gnmi, snmp_trap and syslog inputs.
+"""Port states from Telegraf's JSON: its gnmi, snmp, snmp_trap and syslog inputs.
 
 The `host` tag is the collector, never the router.
 """
 
 import re
+from collections.abc import Iterator
 from typing import Any
 
 from connector.errors import InputError
-from connector.events import Event
+from connector.inputs.feeds import gnmi_paths as paths
+from connector.inputs.feeds import unread
 from connector.inputs.feeds.base import Feed, Record, objects_in, section
-from connector.inputs.feeds.gnmi_paths import elements, is_end_of_state_path, is_start_of_state_path, is_up
-from connector.inputs.feeds.syslog import find_port_state
+from connector.inputs.feeds.clocks import Item
+from connector.inputs.feeds.states import state_fields
+from connector.inputs.feeds.syslog_patterns import LONGEST_LINE
 
 _LINE_PROTOCOL = re.compile(rb"[\w.-]+(,[^ ]+)? [^ =]+=")
-_TRAP_IS_UP = {"linkDown": False, "linkUp": True, "1.3.6.1.6.3.1.1.5.3": False, "1.3.6.1.6.3.1.1.5.4": True}
+_TRAPS = {"linkDown": "down", "linkUp": "up", "1.3.6.1.6.3.1.1.5.3": "down", "1.3.6.1.6.3.1.1.5.4": "up"}
 # Fans, power supplies and line cards have an oper-status too, with these values.
 _COMPONENT_STATES = ("ACTIVE", "INACTIVE", "DISABLED")
+_ABOUT_STATE = re.compile(r"port|interface|intf|oper|stat(?:e|us)|link|^ifs?$")
+_ADDRESS = re.compile(r"[\d.]+|.*:.*")
 
-# The device, the port, whether it is up, and the device's own time if there is one.
-_State = tuple[object, object, bool, object]
+_Fields = dict[str, Any]
 
 
-def read(value: bytes, record: Record, feed: Feed) -> list[Event]:
+def read(value: bytes, record: Record, feed: Feed) -> list[Item]:
     if _LINE_PROTOCOL.match(value[:1000]):
         raise InputError('this is InfluxDB line protocol; set data_format = "json" in Telegraf\'s output')
-    events = []
+    items = []
     for message in objects_in(value):
         batch = message.get("metrics")
         for metric in batch if isinstance(batch, list) else [message]:
-            if isinstance(metric, dict) and (
-                state := _state(section(metric, "tags"), section(metric, "fields"))
-            ):
-                device, port, up, ts = state
-                events.append(feed.port_event(device, port, up, ts or metric.get("timestamp"), record))
-    return events
+            if isinstance(metric, dict):
+                items += _read_metric(metric, record, feed)
+    return items
 
 
-def _state(tags: dict[str, Any], fields: dict[str, Any]) -> _State | None:
+def _read_metric(metric: _Fields, record: Record, feed: Feed) -> list[Item]:
+    tags, fields, time = section(metric, "tags"), section(metric, "fields"), metric.get("timestamp")
+    if not fields and not tags:
+        return [*feed.unread(unread.in_json(metric), record)]
     # A metric's name can be overridden, so the inputs are told apart by what they carry.
-    if "message" in fields:
-        return _syslog(tags, fields)
-    for trap in (tags.get("name"), tags.get("oid")):
-        if (up := _TRAP_IS_UP.get(str(trap).lstrip("."))) is not None:
-            return tags.get("source"), _trap_port(tags | fields), up, None
-    return _gnmi(tags, fields)
+    if "message" in fields or "msgid" in fields:
+        own = fields.get("timestamp")
+        return [feed.stamped(each, record, own, time) for each in _syslog(tags, fields, feed)]
+    columns = {name.rpartition("::")[2].partition(".")[0]: value for name, value in (tags | fields).items()}
+    if "oid" in tags or str(tags.get("name")) in _TRAPS or "ifOperStatus" in columns:
+        return [feed.stamped(each, record, None, time) for each in _snmp(tags, fields, columns, feed)]
+    device = paths.router_of(tags, feed.aliases)
+    return [feed.stamped(each, record, time) for each in _gnmi(str(metric.get("name")), device, tags, fields)]
 
 
-def _syslog(tags: dict[str, Any], fields: dict[str, Any]) -> _State | None:
-    # Depending on the sender, the mnemonic ends up in any of these.
-    parts = (tags.get("appname"), fields.get("msgid"), fields["message"])
-    found = find_port_state(": ".join(str(part) for part in parts if part))
-    if found is None:
-        return None
-    return tags.get("hostname") or tags.get("source"), found.port, found.up, fields.get("timestamp")
+def _syslog(tags: _Fields, fields: _Fields, feed: Feed) -> list[_Fields]:
+    # Depending on the sender, the mnemonic ends up in any of these. Structured data comes as `ID_name`.
+    data = " ".join(f'{name.rpartition("_")[2]}="{value}"' for name, value in fields.items() if "@" in name)
+    parts = (tags.get("appname"), fields.get("msgid"), data, fields.get("message"))
+    line = ": ".join(str(part) for part in parts if part)[:LONGEST_LINE]
+    device = tags.get("hostname") or tags.get("source")
+    if (message := feed.patterns.find(line)) is not None:
+        return [{**each, "device": device} for each in message.events]
+    return [mention.fields() for mention in unread.in_message(line, [str(device)] if device else [])]
 
 
-def _trap_port(variables: dict[str, Any]) -> object:
-    """The port's name if the vendor adds it, else `ifIndex.N` for an alias to resolve.
+def _snmp(tags: _Fields, fields: _Fields, columns: _Fields, feed: Feed) -> list[_Fields]:
+    """A trap's own name gives the state, since its ifOperStatus may be the one before the change."""
+    device = _agent(columns, feed)
+    state = _TRAPS.get(str(tags.get("name"))) or _TRAPS.get(str(tags.get("oid")).lstrip("."))
+    if state is None and "oid" in tags:
+        names = {name: value for name, value in columns.items() if name in ("ifName", "ifDescr")}
+        return unread.in_leaves_of(str(device or unread.ANY), names, {**fields, "trap": tags.get("name")})
+    state = state or columns["ifOperStatus"]
+    if port := columns.get("ifName") or columns.get("ifDescr"):
+        return [state_fields(device, port, state)]
+    index = columns.get("ifIndex", columns.get("index"))
+    if index is None:
+        raise InputError("the record names no interface; let Telegraf load IF-MIB, and make ifName a tag")
+    event = state_fields(device, f"ifIndex.{index}", state)
+    if event["type"] != "port_down" or feed.aliases.names_indexes(device):
+        return [event]
+    note = "SNMP gives only this port's index; name it with --alias DEVICE:ifIndex.N=PORT"
+    return [event, {**event, "type": "unread", "kind": "ambiguous", "note": note}]
 
-    The trap's own name gives the state, since its ifOperStatus may be the one before the change.
-    """
-    by_column = {name.rpartition("::")[2].partition(".")[0]: value for name, value in variables.items()}
-    if port := by_column.get("ifName") or by_column.get("ifDescr"):
-        return port
-    if "ifIndex" not in by_column:
-        raise InputError("the trap names no interface; let Telegraf's snmp_trap input load IF-MIB")
-    return f"ifIndex.{by_column['ifIndex']}"
+
+def _agent(columns: _Fields, feed: Feed) -> object:
+    """A forwarded trap names its first sender. A name is preferred to an address that has no alias."""
+    keys = ("snmpTrapAddress", "agent_address", "source", "agent_host", "sysName", "hostname")
+    names = [columns[key] for key in keys if columns.get(key) not in (None, "", "0.0.0.0")]
+    if len(names) > 1 and not columns.keys().isdisjoint(keys[:2]) and "source" in columns:
+        names = [name for name in names if name != columns["source"]] or names
+    aliased = [name for name in names if feed.aliases.names(name)]
+    return next(iter(aliased or [name for name in names if not _ADDRESS.fullmatch(str(name))] or names), None)
 
 
-def _gnmi(tags: dict[str, Any], fields: dict[str, Any]) -> _State | None:
-    port = next((port for tag, port in tags.items() if elements(tag)[-2:] == ("interface", "name")), None)
-    port = port or tags.get("interface_name") or tags.get("name") or tags.get("port_id")
-    is_subinterface = any(tag == "index" or tag.endswith(("/index", "subinterface_index")) for tag in tags)
-    path = elements(tags.get("path", ""))
-    if not port or is_subinterface or not is_start_of_state_path(path):
-        return None
-    if path and fields.get("operation") == "delete":
-        return tags.get("source"), port, False, None
-    for name, state in fields.items():
-        is_state = "oper" in name and is_end_of_state_path(elements(name))
-        if is_state and str(state).rpartition(":")[2] not in _COMPONENT_STATES:
-            return tags.get("source"), port, is_up(state), None
-    return None
+def _gnmi(subscription: str, device: object, tags: _Fields, fields: _Fields) -> Iterator[_Fields]:
+    keys = {paths.elements(tag)[-2:]: key for tag, key in tags.items()}
+    port = keys.get(("interface", "name")) or tags.get("interface_name") or tags.get("name") or tags.get("port_id")
+    index = next((key for tag, key in keys.items() if tag[-1:] in (("index",), ("subinterface-index",))), None)
+    member = keys.get(("member", "interface")) or tags.get("member_interface") or tags.get("interface")
+    prefix = paths.elements(str(tags.get("path", "")))
+    # Telegraf names a field from the end of the subscribed path, so `prefix` and it need not meet.
+    is_ours = port and paths.is_start_of(prefix) and not paths.OTHER_SUBJECT.search(subscription.lower())
+    if fields.get("operation") == "delete":
+        if is_ours and index is None:
+            yield _deleted(device, port, prefix in paths.STATE_PATHS or bool(_ABOUT_STATE.search(subscription.lower())))
+        return
+    others = {}
+    for name, value in fields.items():
+        path = paths.elements(name)
+        if not path or str(value).rpartition(":")[2] in _COMPONENT_STATES:
+            continue
+        if port and index is None and (path in paths.STATE_PATHS[:2] or prefix in paths.STATE_PATHS) and paths.is_end_of(path):
+            yield state_fields(device, port, value)
+        elif port and index is not None and paths.is_end_of(path, paths.UNIT_PATHS):
+            if paths.is_start_of(prefix, paths.UNIT_PATHS):
+                yield paths.unit_fields(device, port, index, value)
+        elif found := paths.bundle_fields(device, port, member, path, value):
+            yield from found
+        elif is_ours and index is None and paths.is_end_of(path):
+            yield state_fields(device, port, value, paths.unproven_layer(subscription))
+        elif not paths.OTHER_SUBJECT.search("/".join((subscription.lower(), *prefix, *path))):
+            others["/".join(path)] = value
+    if others:
+        yield from unread.in_leaves_of(str(device or tags.get("agent_host") or unread.ANY), tags, others)
+
+
+def _deleted(device: object, port: object, is_its_state: bool) -> _Fields:
+    if is_its_state:
+        return state_fields(device, port, "down", "presence")
+    note = "Telegraf does not say which of this port's leaves was deleted; name the subscription `ports` if it is for their state"
+    return {"type": "unread", "kind": "unclear", "device": device, "port": port, "note": note}

@@ -1,0 +1,112 @@
+"""Words for failure and names of ports, in text of which nothing else is known."""
+
+import re
+
+_MOST_PORTS = 16
+
+_FAILURE = re.compile(
+    r"(?<![a-z])(?:(?:link|if|port|oper|admin|layer|lowerlayer|err|error)?down|fail(?:s|ed|ing|ure)?|lost|loss"
+    r"|los|lof|fault[sy]?|(?:err|error)?disabled?|shut(?:down)?|offline|off-line|inoperative|inoperable"
+    r"|non.?operational|unreachable|unavailable|unplugged|removed|suspended|flap(?:s|ped|ping)?|dead|broken"
+    r"|cut|expired|timed.?out|timeout|inactive|deactivated|disconnected|unidirectional|torn|teardown"
+    r"|out.?of.?service|oos|no.?(?:carrier|link|light|signal|pass)|link.?off|outage"
+    r"|no(?:t| longer).?(?:operational|present|connect(?:ed)?|up|ready|active|running|distributing))(?![a-z])"
+)
+# A failure that is over, or one that is not the port's.
+_NO_FAILURE = re.compile(
+    r"""
+    (?:from\W+)?\w*down\W+(?:to|->|=>|-->)\W*(?:up|full|init\w*|forwarding)\b | \bup[/_ -]?down\b
+    | \b(?:old|prev(?:ious)?|last)[\w ]{0,20}?\W+(?:\w*down|fail\w*) | \bto\W+up\b.{0,20}?\bfrom\W+\w*down
+    | \bwas\ \w*down\b | \bno\ (?:shut(?:down)?|fail\w*|faults?|loss) | \bhold[ -]?down | \bdown[ -]?(?:link|stream)
+    | \bdescription[=:\ ]+(?:"[^"]*"|[^,)]*)
+    """,
+    re.VERBOSE,
+)
+_OVER = re.compile(
+    r"(?<!not )(?<![a-z])(?:clear(?:ed)?|recover(?:ed|ing)?|restored|resumed|resolved)(?![a-z])"
+)
+# Subjects that name a port every day, and have nothing to do with whether it carries traffic.
+_OTHER_SUBJECT = re.compile(
+    r"""
+    (?<![a-z0-9])(?:
+        authenticat\w* | authoriz\w* | auth(?:mgr)? | dot1x | 802\.1x | mab | radius | tacacs\w* | log(?:in|on|out)
+        | sshd? | password | denied | permitted | ipaccesslog\w* | acl(?:log)? | pfe.fw | firewall | dhcp\w*
+        | arp | mac.?(?:flap|move)\w* | flapping\ between | poe | ilpower | inline.?power | ntp\w* | dns
+        | cfglog\w* | cmdline\w* | cmd(?:record)? | command | ui.cfg\w* | accounting | igmp\w* | sflow | netflow
+    )(?![a-z0-9])
+    """,
+    re.VERBOSE,
+)
+# Whatever the subject, these say that the port itself went.
+_PORT_WENT = re.compile(r"err\w*.?disabl|(?:link|port|interface)(?: \S*\d)?(?: is| went| was| has been)? (?:shut ?)?down")
+_COMMAND = re.compile(r"(?<![a-z])(?:cmd|command|cmdline|cfglog)")
+_CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
+_SECRET = re.compile(
+    r"(?:pass(?:word|wd|phrase)?|pwd|secret|community|token|key|credentials?|user(?:name)?|bearer)"
+    r"""["']?(?:\s*[=:]\s*|\s+)(?:\d\s+)?(?:"[^"]*"|\S+)|://\S+@""",
+    re.IGNORECASE,
+)
+_KINDS = (
+    r"e|et|eth|ether|ethernet|[a-z]*gig[a-z]*|[a-z]+ethernet|\d+ge|f[aeo]|g[ei]?|t[ew]|twe|hu|xg?e?|swp|port|ge|se"
+    r"|serial|en[ops]|em|igb|ixl?|lan|wan|sfp(?:[\d-]*sfp)?(?:plus)?|qsfp(?:plus)?|po|port-?channel|ae|be|bond|lag"
+    r"|bundle-ether|eth-trunk|trk"
+)
+_PORT = re.compile(
+    rf"""
+    (?<![\w/.-])
+    (?: (?P<kind>{_KINDS})(?P<gap>[ -])?(?P<number>\d+(?:[/_-]?[a-z]?\d+){{0,4}}(?:[.:]\d+(?![.:]\d))?)
+      | (?P<slotted>(?:\d*[a-z][a-z-]*\.?)?\d+(?:/[a-z]{{0,3}}\d+){{1,4}}(?:[.:]\d+(?![.:]\d))?)
+    )(?![\w/]|\.\d)
+    """,
+    re.VERBOSE | re.IGNORECASE | re.ASCII,
+)
+# Any name will do where the sentence says that it is a port's.
+_INTRODUCED = re.compile(
+    r"""(?<![a-z])(?:ports?|interface|intf|iface|if|link)(?:[-_ ]?(?:name|id))?\b[\s=:"'(\[]+([\w][\w/.:-]*\w|\d)"""
+    r"""|(?<![\w/.:-])([\w][\w/.:-]*\w|\d):?\s+(?:nic\s+)?(?:link|is|went|down)\b""",
+    re.IGNORECASE | re.ASCII,
+)
+_NO_NAME = re.compile(
+    r"is|on|of|to|has|was|the|link|port|interface|state|status|down|up|went|now|and|nic|network|\d+(?:\.\d+){3}.*"
+    r"|\d+:\d\d:\d\d.*",
+    re.IGNORECASE,
+)
+
+
+def failure_in(text: str) -> str | None:
+    """The first word that says that something has failed.
+
+    >>> failure_in("ether1 linkDown"), failure_in("ether1 from down to up"), failure_in("login failed")
+    ('down', None, None)
+    """
+    if not _FAILURE.search(text := _CAMEL_HUMP.sub("-", text).lower()):
+        return None
+    text = _NO_FAILURE.sub(" ", text.replace("po-e", "poe"))
+    found = _FAILURE.search(text)
+    if found is None or _OVER.search(text):
+        return None
+    if _OTHER_SUBJECT.search(text) and (_COMMAND.search(text) or not _PORT_WENT.search(text)):
+        return None
+    return found[0]
+
+
+def without_secrets(text: str) -> str:
+    return _SECRET.sub(" ", text)
+
+
+def ports_in(text: str) -> list[str]:
+    """What looks like a port's name.
+
+    >>> ports_in("Te 1/4 and swp2 lost port A7; community eth0")
+    ['Te 1/4', '1/4', 'swp2', 'A7']
+    """
+    text, ports = without_secrets(text), []
+    for match in _PORT.finditer(text):
+        ports.append(match[0])
+        if match["gap"] == " ":
+            ports.append(match["number"])
+    for match in _INTRODUCED.finditer(text):
+        name = match[1] or match[2]
+        if not _NO_NAME.fullmatch(name) and not _FAILURE.fullmatch(name.lower()):
+            ports.append(name)
+    return list(dict.fromkeys(ports))[:_MOST_PORTS]
