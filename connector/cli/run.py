@@ -19,7 +19,7 @@ from connector.cli.progress import progress
 from connector.config import Settings
 from connector.errors import InputError
 from connector.events import Event, inventory_events
-from connector.inputs.feeds import open_feed
+from connector.inputs.feeds import feed_of
 from connector.metrics import Metrics
 from connector.service import Inventory, Service, Totals
 from connector.store import GraphStore
@@ -80,7 +80,7 @@ def run_connector(
 ) -> Totals:
     """Run the connector in this thread, until it has caught up or `stop` is set."""
     listed, aliases = _read_topology(settings)
-    feed = open_feed(settings.feed, aliases=aliases, timezone=settings.zone, network=settings.network)
+    feed = feed_of(settings, aliases)
     metrics = metrics or Metrics()
     with GraphStore(settings) as store:
 

@@ -8,6 +8,7 @@ from pydantic import BaseModel, ValidationError
 
 from connector.broker import Partition
 from connector.errors import ServerError
+from connector.inputs.feeds import ClockState
 
 
 class Position(BaseModel):
@@ -19,6 +20,7 @@ class Position(BaseModel):
     next: int
     open: list[tuple[int, int]] = []  # ranges of offsets, in order, both ends included
     items: dict[int, list[int]] = {}  # for an open record of several events: those not yet applied
+    clocks: ClockState | None = None  # the routers' clocks, as of `next`
 
     @classmethod
     def of(cls, next: int, waiting: Iterable[tuple[int, int]]) -> Self:

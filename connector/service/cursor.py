@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from connector.broker import KafkaRecord, Partition
+from connector.inputs.feeds import Clocks
 from connector.service.checkpoint import Position
 from connector.windows import Progress
 
@@ -27,6 +28,7 @@ class Cursor:
         self.position = stored.first_unapplied  # the next offset to read
         self.end = self.position
         self.progress = Progress()
+        self.clocks = Clocks(stored.clocks)
         self._applied_before = stored.next
         self._reopen = deque(stored.open)
         self._items = dict(stored.items)
@@ -88,6 +90,7 @@ class Cursor:
         read = Position.of(self.furthest, waiting)
         read.open += [(max(first, self.position), last) for first, last in self._reopen]
         read.items |= {offset: items for offset, items in self._items.items() if offset >= self.position}
+        read.clocks = self.clocks.saved(read.open)
         return read
 
     def _is_open(self, offset: int) -> bool:

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 
 from connector.broker import DeadLetter, KafkaRecord
 from connector.config import Settings
-from connector.errors import InputError
+from connector.events import Event
 from connector.inputs.feeds import Feed, Record
+from connector.inputs.feeds.base import UNDATED
 from connector.service.cursor import Cursor
 from connector.times import MILLISECOND, SECOND, format_duration, format_time
 from connector.windows import Arrival, Clock
@@ -30,36 +31,67 @@ def decode_records(
         return intake
     partition, arrivals, wall = cursor.partition, intake.arrivals, clock.wall
     seen = _first_seen(records[-1], cursor, settings, clock)
+    clocks, read_before = cursor.clocks, cursor.furthest
     for record in records:
         offset = record.offset
         stamp = record.timestamp * MILLISECOND if record.timestamp >= 0 else None
-        try:
-            events = feed.decode(Record(record.value, stamp, record.key, record.headers))
-        except InputError as error:
-            intake.letters.append(DeadLetter.of(partition, offset, 0, str(error), record.value or b""))
+        decoded = feed.take(Record(record.value, stamp, record.key, record.headers))
+        items = decoded.items
+        if (
+            len(items) == 1
+            and type(event := items[0]) is Event
+            and event.type != "unread"
+            and event.ts <= wall
+        ):
+            arrivals.append(Arrival(event.ts, partition, offset, 0, seen, event))
             continue
-        if len(events) == 1 and events[0].ts <= wall:
-            arrivals.append(Arrival(events[0].ts, partition, offset, 0, seen, events[0]))
-            continue
-        intake.skipped += not events
+        # Two clocks must agree that an event is too far ahead, so that one wrong clock costs none.
+        latest = max(wall, stamp or 0) + settings.max_clock_skew
+        is_new = offset >= read_before
+        if is_new:
+            events = clocks.settle(items, record.value or b"", offset, latest)
+        else:
+            events = clocks.settle_again(items, offset)
+        # A record that is read again for its `unread` events has had its letter.
+        if decoded.error and (is_new or not events):
+            intake.letters.append(
+                DeadLetter.of(partition, offset, 0, str(decoded.error), record.value or b"")
+            )
+        intake.skipped += decoded.is_skipped
         left = cursor.open_items(offset)
         wanted = None if left is None else set(left)
         for item, event in enumerate(events, start=int(len(events) > 1)):
             if wanted is not None and item not in wanted:
                 continue
-            # Two clocks must agree that it is too far ahead, so that one wrong clock costs no event.
-            if event.ts > max(wall, stamp or 0) + settings.max_clock_skew:
-                reason = (
-                    f"the event is dated {format_time(event.ts)}, more than "
-                    f"{format_duration(settings.max_clock_skew)} ahead; check its clock, zone and unit"
-                )
+            if event.type == "unread" and not UNDATED < event.ts <= latest:
+                event.ts = min(wall, stamp or wall)
+            if event.ts <= latest:
+                due = seen if event.ts <= wall else clock.steady + event.ts - wall
+                arrivals.append(Arrival(event.ts, partition, offset, item, due, event))
+                continue
+            reason = (
+                f"the event is dated {format_time(event.ts)}, more than "
+                f"{format_duration(settings.max_clock_skew)} ahead; check its clock, zone and unit"
+            )
+            if is_new:
                 intake.letters.append(
                     DeadLetter.of(partition, offset, item, reason, event.to_json().encode())
                 )
-            else:
-                due = seen if event.ts <= wall else clock.steady + event.ts - wall
-                arrivals.append(Arrival(event.ts, partition, offset, item, due, event))
+            if (unread := _unread_failure(event, min(wall, stamp or wall))) is not None:
+                arrivals.append(Arrival(unread.ts, partition, offset, item, seen, unread))
     return intake
+
+
+def _unread_failure(event: Event, ts: int) -> Event | None:
+    """A failure that is set aside for its date has most likely happened all the same."""
+    ends = ((event.device, event.port), (event.a, event.a_port), (event.b, event.b_port))
+    device, port = next((end for end in ends if all(end)), (None, None))
+    if port is None or not event.type.endswith(("_down", "_failed")):
+        return None
+    note = "a failure of this port was set aside, since it is dated too far ahead; check its sender's clock"
+    return Event(
+        ts=ts, type="unread", network=event.network, device=device, port=port, kind="unread", note=note
+    )
 
 
 def _first_seen(record: KafkaRecord, cursor: Cursor, settings: Settings, clock: Clock) -> int:

@@ -1,6 +1,7 @@
 """Which time a router's record gets: its own, its collector's, or one that keeps it in the log's order."""
 
 from collections.abc import Callable, Collection, Sequence
+from copy import deepcopy
 from typing import Any, Literal, NamedTuple
 from zlib import crc32
 
@@ -78,7 +79,7 @@ class Clocks:
         self, items: Sequence[Item], value: bytes, offset: int | None = None, latest: int | None = None
     ) -> list[Event]:
         """Set the times of one record's events. One dated after `latest` drags no later record with it."""
-        if not any(not isinstance(item, Event) for item in items):
+        if all(isinstance(item, Event) for item in items):
             return list(map(event_of, items))
         state, checksum = self._state, crc32(value) << 16 | len(value) & 0xFFFF
         events = list(map(event_of, items))
@@ -104,8 +105,13 @@ class Clocks:
         """The state to store, given the ranges of offsets that a restart will read again."""
         state = self._state
         first_open = min((first for first, _ in open_offsets), default=None)
-        state.moved = {at: by for at, by in state.moved.items() if first_open is not None and at >= first_open}
-        return state if state.last or state.memory or state.moved else None
+        state.moved = {
+            at: by for at, by in state.moved.items() if first_open is not None and at >= first_open
+        }
+        if not (state.last or state.memory or state.moved):
+            return None
+        copies = {"last": dict(state.last), "recent": dict(state.recent), "moved": dict(state.moved)}
+        return state.model_copy(update={**copies, "memory": deepcopy(state.memory)})
 
     def take_skews(self) -> list[Skew]:
         """The clocks that were compared or corrected since the last call."""

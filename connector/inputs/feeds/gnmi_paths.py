@@ -42,7 +42,7 @@ _MEMBER_PATHS = dict(
 # Parts that have a state of their own, which is not the port's. If the port goes too, it says so.
 OTHER_SUBJECT = re.compile(
     r"transceiver|xcvr|optic|sfp|component|platform|fan|power|psu|poe|lldp|counter|statistic|descr|qos|acl"
-    r"|sflow|vlan|ipv[46]|dhcp|vrrp|network-instances?/interface|dot1x|subinterface|last-change"
+    r"|sflow|vlan|ipv[46]|dhcp|vrrp|network-instances?/interface|dot1x|subinterface|last-change|reason"
 )
 # SONiC uses the target to choose one of its databases.
 _NO_ROUTER = re.compile(r"\w+_DB|OC[-_]YANG|OTHERS")
@@ -80,14 +80,16 @@ def unit_fields(device: object, port: object, index: object, state: object) -> d
     return state_fields(device, f"{port}.{index}", state, "unit")
 
 
-def bundle_fields(device: object, port: object, member: object, path: Path, value: object) -> list[dict[str, Any]]:
+def bundle_fields(
+    device: object, port: object, member: object, path: Path, value: object
+) -> list[dict[str, Any]]:
     """What a leaf says of a bundle. `port` is the interface in its path, and `member` the one below that."""
     if path[-1:] == ("aggregate-id",) and port and value:
-        return [membership_fields(device, port, value)]
+        return membership_fields(device, port, value)
     if path[-2:] == ("state", "member") and port and isinstance(value, list):
-        return [membership_fields(device, each, port) for each in value]
+        return [fields for each in value for fields in membership_fields(device, each, port)]
     layer = next((layer for known, layer in _MEMBER_PATHS.items() if is_end_of(path, (known,))), None)
     if layer is None or not member:
         return []
     state = state_fields(device, member, value, layer)
-    return [state, membership_fields(device, member, port)] if port else [state]
+    return [*membership_fields(device, member, port), state] if port else [state]

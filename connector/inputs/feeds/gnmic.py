@@ -25,7 +25,8 @@ def read(value: bytes, record: Record, feed: Feed) -> list[Item]:
             continue
         device = paths.router_of(tags, feed.aliases)
         items += [
-            feed.stamped(fields, record, message.get("timestamp")) for fields in _events(message, tags, device)
+            feed.stamped(fields, record, message.get("timestamp"))
+            for fields in _events(message, tags, device)
         ]
     return items
 
@@ -45,7 +46,12 @@ def _events(message: dict[str, Any], tags: dict[str, Any], device: object) -> It
             continue
         if path in paths.STATE_PATHS:
             yield state_fields(device, port, value)
-        elif port and index is not None and path[-1].startswith("oper") and paths.is_end_of(path, paths.UNIT_PATHS):
+        elif (
+            port
+            and index is not None
+            and path[-1].startswith("oper")
+            and paths.is_end_of(path, paths.UNIT_PATHS)
+        ):
             yield paths.unit_fields(device, port, index, value)
         elif found := paths.bundle_fields(device, port, member, path, value):
             yield from found

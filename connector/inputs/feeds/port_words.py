@@ -17,8 +17,8 @@ _NO_FAILURE = re.compile(
     r"""
     (?:from\W+)?\w*down\W+(?:to|->|=>|-->)\W*(?:up|full|init\w*|forwarding)\b | \bup[/_ -]?down\b
     | \b(?:old|prev(?:ious)?|last)[\w ]{0,20}?\W+(?:\w*down|fail\w*) | \bto\W+up\b.{0,20}?\bfrom\W+\w*down
-    | \bwas\ \w*down\b | \bno\ (?:shut(?:down)?|fail\w*|faults?|loss) | \bhold[ -]?down | \bdown[ -]?(?:link|stream)
-    | \bdescription[=:\ ]+(?:"[^"]*"|[^,)]*)
+    | \bwas\ \w*down\b | \bno\ (?:shut(?:down)?|fail\w*|faults?|loss) | \bhold[ -]?down
+    | \bdown[ -]?(?:link|stream) | \bdescription[=:\ ]+(?:"[^"]*"|[^,)]*)
     """,
     re.VERBOSE,
 )
@@ -29,16 +29,19 @@ _OVER = re.compile(
 _OTHER_SUBJECT = re.compile(
     r"""
     (?<![a-z0-9])(?:
-        authenticat\w* | authoriz\w* | auth(?:mgr)? | dot1x | 802\.1x | mab | radius | tacacs\w* | log(?:in|on|out)
-        | sshd? | password | denied | permitted | ipaccesslog\w* | acl(?:log)? | pfe.fw | firewall | dhcp\w*
-        | arp | mac.?(?:flap|move)\w* | flapping\ between | poe | ilpower | inline.?power | ntp\w* | dns
-        | cfglog\w* | cmdline\w* | cmd(?:record)? | command | ui.cfg\w* | accounting | igmp\w* | sflow | netflow
+        authenticat\w* | authoriz\w* | auth(?:mgr)? | dot1x | 802\.1x | mab | radius | tacacs\w*
+        | log(?:in|on|out) | sshd? | password | denied | permitted | ipaccesslog\w* | acl(?:log)? | pfe.fw
+        | firewall | dhcp\w* | arp | mac.?(?:flap|move)\w* | flapping\ between | poe | ilpower
+        | inline.?power | ntp\w* | dns | cfglog\w* | cmdline\w* | cmd(?:record)? | command | ui.cfg\w*
+        | accounting | igmp\w* | sflow | netflow
     )(?![a-z0-9])
     """,
     re.VERBOSE,
 )
 # Whatever the subject, these say that the port itself went.
-_PORT_WENT = re.compile(r"err\w*.?disabl|(?:link|port|interface)(?: \S*\d)?(?: is| went| was| has been)? (?:shut ?)?down")
+_PORT_WENT = re.compile(
+    r"err\w*.?disabl|(?:link|port|interface)(?: \S*\d)?(?: is| went| was| has been)? (?:shut ?)?down"
+)
 _COMMAND = re.compile(r"(?<![a-z])(?:cmd|command|cmdline|cfglog)")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _SECRET = re.compile(
@@ -47,9 +50,9 @@ _SECRET = re.compile(
     re.IGNORECASE,
 )
 _KINDS = (
-    r"e|et|eth|ether|ethernet|[a-z]*gig[a-z]*|[a-z]+ethernet|\d+ge|f[aeo]|g[ei]?|t[ew]|twe|hu|xg?e?|swp|port|ge|se"
-    r"|serial|en[ops]|em|igb|ixl?|lan|wan|sfp(?:[\d-]*sfp)?(?:plus)?|qsfp(?:plus)?|po|port-?channel|ae|be|bond|lag"
-    r"|bundle-ether|eth-trunk|trk"
+    r"e|et|eth|ether|ethernet|[a-z]*gig[a-z]*|[a-z]+ethernet|\d+ge|f[aeo]|g[ei]?|t[ew]|twe|hu|xg?e?|swp|port|se"
+    r"|serial|en[ops]|em|igb|ixl?|lan|wan|sfp(?:[\d-]*sfp)?(?:plus)?|qsfp(?:plus)?|po|port-?channel|ae|be"
+    r"|bond|lag|bundle-ether|eth-trunk|trk"
 )
 _PORT = re.compile(
     rf"""

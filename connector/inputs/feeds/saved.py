@@ -60,7 +60,9 @@ class SavedRecords:
             for items, value in records:
                 clocks.settle(items, value)
         else:
-            self._notes.append((None, "the file runs newest first, so its records are ordered by their times"))
+            self._notes.append(
+                (None, "the file runs newest first, so its records are ordered by their times")
+            )
         skews = sorted((skew for skew in clocks.take_skews() if skew.records), key=lambda skew: -skew.records)
         return [*self._notes, *((None, note) for note in _describe(skews))]
 

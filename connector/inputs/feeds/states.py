@@ -5,12 +5,12 @@ from typing import Any
 
 from connector.errors import InputError
 
-_UP = frozenset("up 1 true full ready ok connected operational inservice enabled active established".split())
+_UP = re.compile("up|1|true|full|ready|ok|connected|operational|inservice|enabled|active|established")
 # Testing and dormant ports carry no traffic. The numbers are IF-MIB's.
-_DOWN = frozenset(
-    """down 0 2 3 5 6 7 false testing test dormant notpresent lowerlayerdown nopass notready admindown
-    administrativelydown shutdown disabled errdisabled errordisabled notconnect notconnected disconnected
-    outofservice failed deleted inactive offline nocarrier ghost""".split()
+_DOWN = re.compile(
+    "(?:admin|administratively|lowerlayer|shut)?down|[023567]|false|test(?:ing)?|dormant|nopass|nocarrier"
+    "|not(?:present|ready|connect|connected)|(?:err|error)?disabled|disconnected|outofservice|failed|deleted"
+    "|inactive|offline|ghost"
 )
 # A module's name, IOS XE's and IOS XR's prefixes, and the number in SNMP's `down(2)`.
 _WRAPPING = re.compile(r"^.*:|(?:if-oper-|intf-|im-|if-)(?:state|status)-|^link|(?<=[a-z])\(\d\)$|\.0$")
@@ -26,7 +26,7 @@ def is_up(state: object) -> bool | None:
     if not isinstance(state, (str, int, float)):
         raise InputError(f"a port's state must be text such as UP or DOWN, not {state!r:.40}")
     word = re.sub(r"[-_ ]", "", _WRAPPING.sub("", str(state)[:200].strip().lower()))
-    return True if word in _UP else False if word in _DOWN else None
+    return True if _UP.fullmatch(word) else False if _DOWN.fullmatch(word) else None
 
 
 def state_fields(device: object, port: object, state: object, layer: str = "link") -> dict[str, Any]:
@@ -39,5 +39,10 @@ def state_fields(device: object, port: object, state: object, layer: str = "link
     return {"type": "unread", "kind": "state_word", "device": device, "port": port, "note": note}
 
 
-def membership_fields(device: object, port: object, bundle: object) -> dict[str, Any]:
-    return {"type": "port_bundled", "device": device, "port": port, "name": bundle, "source": "feed"}
+def membership_fields(device: object, port: object, bundle: object) -> list[dict[str, Any]]:
+    """A port is in one bundle at a time. With a source of its own, its new one ends its old one."""
+    member = {"device": device, "source": f"feed {device!s:.100}:{port!s:.100}"}
+    return [
+        {"type": "port_bundled", **member, "port": port, "name": bundle},
+        {"type": "facts_complete", **member},
+    ]

@@ -32,7 +32,7 @@ def _read_line(line: str, sender: object, shipped: int | None, record: Record, f
     message = feed.patterns.find(line)
     if message is None:
         return _unread(line[:LONGEST_LINE], sender, shipped, record, feed)
-    if not message.events:
+    if message.fields is None:
         return []
     # A user's pattern may match from the very start of the line.
     header = _header(message.header or header_of(line), shipped, record, feed)
@@ -40,7 +40,7 @@ def _read_line(line: str, sender: object, shipped: int | None, record: Record, f
         raise InputError("the line has no time")
     if not (device := header.host or sender):
         raise InputError("the line does not name its router; have the shipper put the host in front")
-    return [_stamped({**fields, "device": device}, header, record, feed) for fields in message.events]
+    return [_stamped(fields, header, record, feed) for fields in message.events(device)]
 
 
 def _unread(line: str, sender: object, shipped: int | None, record: Record, feed: Feed) -> list[Item]:

@@ -23,7 +23,14 @@ _OWN_PORT_WENT = re.compile(
 
 class Message(NamedTuple):
     header: str  # the text before it
-    events: list[dict[str, Any]]  # their fields, but for the device; none if it changes nothing
+    fields: dict[str, Any] | None = None  # of its event, but for the device; None if it changes nothing
+    bundle: str | None = None
+
+    def events(self, device: object) -> list[dict[str, Any]]:
+        if self.fields is None:
+            return []
+        membership = membership_fields(device, self.fields["port"], self.bundle) if self.bundle else []
+        return [*membership, {**self.fields, "device": device}]
 
 
 class Patterns:
@@ -37,26 +44,29 @@ class Patterns:
 
     @cached_property
     def _compiled(self) -> list[tuple[str, re.Pattern[str], SyslogPattern]]:
-        return [(each.contains.lower(), re.compile(each.match, re.IGNORECASE), each) for each in self._patterns]
+        return [
+            (each.contains.lower(), re.compile(each.match, re.IGNORECASE), each) for each in self._patterns
+        ]
 
     def find(self, line: str) -> Message | None:
         line = line[:LONGEST_LINE]
         lowered = line.lower()
         for needed, expression, pattern in self._compiled:
             if needed in lowered and (match := expression.search(line)):
-                return Message(line[: match.start()], _events(pattern, match))
+                return Message(
+                    line[: match.start()], _fields(pattern, match), match.groupdict().get("bundle")
+                )
         return None
 
 
-def _events(pattern: SyslogPattern, match: re.Match[str]) -> list[dict[str, Any]]:
+def _fields(pattern: SyslogPattern, match: re.Match[str]) -> dict[str, Any] | None:
     groups = {name: text for name, text in match.groupdict().items() if text is not None}
     state = "up" if "up" in groups else "down" if "down" in groups else groups.get("state", pattern.state)
     if pattern.state == "ignore" or state is None or not groups.get("port"):
-        return []
+        return None
     levels = re.findall("[12]", groups.get("level", ""))
     layer = f"{pattern.layer}/{levels[0]}" if len(levels) == 1 else pattern.layer
     fields = state_fields(None, groups["port"], state, layer)
     if fields["type"] == "port_up" or not _OWN_PORT_WENT.search(match.string, match.start()):
         fields["neighbour"] = groups.get("neighbour")
-    bundle = groups.get("bundle")
-    return [fields, membership_fields(None, groups["port"], bundle)] if bundle else [fields]
+    return fields

@@ -59,7 +59,7 @@ def _syslog(tags: _Fields, fields: _Fields, feed: Feed) -> list[_Fields]:
     line = ": ".join(str(part) for part in parts if part)[:LONGEST_LINE]
     device = tags.get("hostname") or tags.get("source")
     if (message := feed.patterns.find(line)) is not None:
-        return [{**each, "device": device} for each in message.events]
+        return message.events(device)
     return [mention.fields() for mention in unread.in_message(line, [str(device)] if device else [])]
 
 
@@ -95,22 +95,36 @@ def _agent(columns: _Fields, feed: Feed) -> object:
 
 def _gnmi(subscription: str, device: object, tags: _Fields, fields: _Fields) -> Iterator[_Fields]:
     keys = {paths.elements(tag)[-2:]: key for tag, key in tags.items()}
-    port = keys.get(("interface", "name")) or tags.get("interface_name") or tags.get("name") or tags.get("port_id")
-    index = next((key for tag, key in keys.items() if tag[-1:] in (("index",), ("subinterface-index",))), None)
+    port = (
+        keys.get(("interface", "name"))
+        or tags.get("interface_name")
+        or tags.get("name")
+        or tags.get("port_id")
+    )
+    index = next(
+        (key for tag, key in keys.items() if tag[-1:] in (("index",), ("subinterface-index",))), None
+    )
     member = keys.get(("member", "interface")) or tags.get("member_interface") or tags.get("interface")
     prefix = paths.elements(str(tags.get("path", "")))
     # Telegraf names a field from the end of the subscribed path, so `prefix` and it need not meet.
     is_ours = port and paths.is_start_of(prefix) and not paths.OTHER_SUBJECT.search(subscription.lower())
     if fields.get("operation") == "delete":
         if is_ours and index is None:
-            yield _deleted(device, port, prefix in paths.STATE_PATHS or bool(_ABOUT_STATE.search(subscription.lower())))
+            yield _deleted(
+                device, port, prefix in paths.STATE_PATHS or bool(_ABOUT_STATE.search(subscription.lower()))
+            )
         return
     others = {}
     for name, value in fields.items():
         path = paths.elements(name)
         if not path or str(value).rpartition(":")[2] in _COMPONENT_STATES:
             continue
-        if port and index is None and (path in paths.STATE_PATHS[:2] or prefix in paths.STATE_PATHS) and paths.is_end_of(path):
+        if (
+            port
+            and index is None
+            and (path in paths.STATE_PATHS[:2] or prefix in paths.STATE_PATHS)
+            and paths.is_end_of(path)
+        ):
             yield state_fields(device, port, value)
         elif port and index is not None and paths.is_end_of(path, paths.UNIT_PATHS):
             if paths.is_start_of(prefix, paths.UNIT_PATHS):
@@ -128,5 +142,8 @@ def _gnmi(subscription: str, device: object, tags: _Fields, fields: _Fields) -> 
 def _deleted(device: object, port: object, is_its_state: bool) -> _Fields:
     if is_its_state:
         return state_fields(device, port, "down", "presence")
-    note = "Telegraf does not say which of this port's leaves was deleted; name the subscription `ports` if it is for their state"
+    note = (
+        "Telegraf does not say which of this port's leaves was deleted; "
+        "if the subscription is for the ports' state, name it `ports`"
+    )
     return {"type": "unread", "kind": "unclear", "device": device, "port": port, "note": note}

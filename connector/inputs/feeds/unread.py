@@ -97,7 +97,9 @@ def in_leaves_of(device: str, keys: dict[str, Any], leaves: dict[str, Any]) -> l
         return []
     names = {tag: key for tag, key in keys.items() if not _DEVICE_KEY.search(_key(tag))}
     found = _in_leaves([*_leaves(leaves), *_leaves(names)])
-    return [mention.fields() for mention in dict.fromkeys(m._replace(device=device, when=None) for m in found)]
+    return [
+        mention.fields() for mention in dict.fromkeys(m._replace(device=device, when=None) for m in found)
+    ]
 
 
 def in_message(text: str, devices: list[str]) -> list[Mention]:

@@ -27,7 +27,10 @@ TAGS = {"source": "leaf1:57400", "subscription-name": "ports", "interface_name":
         ({"deletes": ["/interfaces/interface/state/description"]}, []),
         ({"values": {"/interface/subinterface/oper-state": "down"}}, []),
         ({"values": {"/network-instance/interface/oper-state": "down"}}, []),
-        ({"values": {"oper-state": "down"}, "tags": TAGS | {"subinterface_index": "3"}}, []),
+        (
+            {"values": {"oper-state": "down"}, "tags": TAGS | {"subinterface_index": "3"}},
+            [("leaf1", "e1.3", "down")],
+        ),
         ({"values": {"/interface/oper-down-reason": "port-admin-disabled"}}, []),
         ({"values": {"/system/name": "leaf1"}, "tags": {"source": "leaf1"}}, []),
     ],
@@ -59,7 +62,7 @@ def test_gnmic_sources_lose_their_tcp_port_unless_an_alias_has_it(source, device
         ({"name": "e1", "path": "/interfaces/interface/state"}, {"oper-status": "DOWN"}, DOWN),
         ({"/interfaces/interface/name": "e1"}, {"/interfaces/interface/state/oper_status": "DOWN"}, DOWN),
         ({"name": "e1", "path": "openconfig:/interfaces/interface"}, {"operation": "delete"}, DOWN),
-        ({"name": "e1", "index": "0"}, {"oper_status": "DOWN"}, []),
+        ({"name": "e1", "index": "0"}, {"oper_status": "DOWN"}, [("leaf1", "e1.0", "down")]),
         ({"name": "e1", "path": "/network-instance/interface"}, {"oper_state": "down"}, []),
         ({"name": "FAN1"}, {"oper_status": "openconfig-platform-types:ACTIVE"}, []),
         ({"name": "e1"}, {"in_octets": 5}, []),
@@ -76,7 +79,7 @@ def test_gnmic_sources_lose_their_tcp_port_unless_an_alias_has_it(source, device
 )
 def test_telegraf_reads_only_a_ports_own_state(tags, fields, expected):
     metric = {
-        "name": "m",
+        "name": "ports",
         "timestamp": 1_700_000_000,
         "tags": {"host": "collector", "source": "leaf1"} | tags,
     }
