@@ -95,13 +95,7 @@ class PortDoubts:
         self._end(port, set(filter(is_over, self._open[port])), ts)
 
     def _raise(self, ports: Iterable[Port], doubt: _Open, note: str, ts: int, links: list[Link]) -> None:
-        # By their ends as well, so that a link stays a suspect if an inventory gives it another id.
-        suspects = [
-            Subject(each.a.name, each.b.name, each.a_port, each.b_port)
-            if each.a_port or each.b_port
-            else Subject(link=each.id)
-            for each in links
-        ]
+        suspects = [_subject(link) for link in sorted(links, key=lambda link: link.id)]
         if suspects and self._graph.doubts.add(doubt.kind, doubt.about, note, ts, "out", *suspects):
             for port in ports:
                 self._keep(port, self._open.get(port, set()) | {doubt})
@@ -121,3 +115,10 @@ class PortDoubts:
         self._graph.changes.state[encode("port_doubt", *port)] = (
             encode(*sorted(doubts, key=repr)) if doubts else None
         )
+
+
+def _subject(link: Link) -> Subject:
+    """By its ports if it has any, so that it stays a suspect when an inventory gives it another id."""
+    if link.a_port or link.b_port:
+        return Subject(link.a.name, link.b.name, link.a_port, link.b_port)
+    return Subject(link=link.id)

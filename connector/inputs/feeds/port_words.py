@@ -65,7 +65,8 @@ _PORT = re.compile(
 )
 # Any name will do where the sentence says that it is a port's.
 _INTRODUCED = re.compile(
-    r"""(?<![a-z])(?:ports?|interface|intf|iface|if|link)(?:[-_ ]?(?:name|id))?\b[\s=:"'(\[]+([\w][\w/.:-]*\w|\d)"""
+    r"""(?<![a-z])(?:ports?|interface|intf|iface|if|link)(?:[-_ ]?(?:name|id))?\b[\s=:"'(\[]+"""
+    r"""(\w[\w/.:-]*\w|\d)"""
     r"""|(?<![\w/.:-])([\w][\w/.:-]*\w|\d):?\s+(?:nic\s+)?(?:link|is|went|down)\b""",
     re.IGNORECASE | re.ASCII,
 )
