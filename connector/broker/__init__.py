@@ -2,7 +2,7 @@
 
 from connector.broker.dead_letters import DeadLetter, DeadLetters
 from connector.broker.group import Membership
-from connector.broker.producer import create_topic, publish
+from connector.broker.producer import Outgoing, Producer, create_topic, publish
 from connector.broker.reader import Chunk, KafkaRecord, Partition, Reader, Survey
 
 __all__ = [
@@ -11,7 +11,9 @@ __all__ = [
     "DeadLetters",
     "KafkaRecord",
     "Membership",
+    "Outgoing",
     "Partition",
+    "Producer",
     "Reader",
     "Survey",
     "create_topic",

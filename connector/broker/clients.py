@@ -47,6 +47,8 @@ def open_client(client_class: Callable[..., Any], settings: Settings, **options:
 
     def connect(**config: object) -> Any:
         connections.append(KafkaNetClient(**config))
+        # kafka-python takes this option but does not pass it on, so asking for a deleted topic would make it.
+        connections[-1].cluster.config["allow_auto_create_topics"] = False
         return connections[-1]
 
     config = _common_config(settings) | options

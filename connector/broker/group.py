@@ -71,7 +71,6 @@ class Membership:
             metadata_max_age_ms=10_000,
             retry_backoff_ms=250,
             enable_auto_commit=False,
-            allow_auto_create_topics=False,
             metrics_enabled=False,
         )
         try:

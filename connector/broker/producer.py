@@ -1,5 +1,6 @@
 """Writing records, and knowing that each one landed."""
 
+import logging
 from collections import deque
 from collections.abc import Callable, Iterable
 from itertools import groupby
@@ -8,9 +9,12 @@ from typing import Any, NamedTuple
 from kafka import KafkaAdminClient, KafkaProducer, errors
 
 from connector.broker.clients import REQUEST_TIMEOUT_MS, close_quietly, open_client, translating
+from connector.broker.compaction import compacted_topics
 from connector.config import Settings
 from connector.errors import InputError
 from connector.events import Event
+
+log = logging.getLogger(__name__)
 
 _UNCONFIRMED_RECORDS = 20_000
 
@@ -31,7 +35,6 @@ class Producer:
         self._client = open_client(
             KafkaProducer,
             settings,
-            allow_auto_create_topics=False,
             batch_size=256 * 1024,
             linger_ms=20,
             delivery_timeout_ms=patience_ms,
@@ -69,7 +72,9 @@ def create_topic(settings: Settings, topic: str, partitions: int) -> int:
             if error is not errors.UnknownTopicOrPartitionError:
                 raise error(topic)
             try:
-                admin.create_topics({topic: {"num_partitions": partitions}})
+                # The broker's default may be to compact.
+                options = {"num_partitions": partitions, "configs": {"cleanup.policy": "delete"}}
+                admin.create_topics({topic: options})
             except errors.TopicAlreadyExistsError:
                 admin.wait_for_topics([topic])
                 return len(admin.describe_topics([topic])[0]["partitions"])
@@ -92,6 +97,7 @@ def publish(
     """
     if len(settings.topics) > 1:
         raise InputError(f"events go to one topic, not to {settings.topic}; choose one with --topic")
+    _warn_of_compaction(settings)
     producer = Producer(settings, settings.topic, settings.partitions)
     steps = enumerate(groupby(events, key=lambda event: event.ts))
     records = (
@@ -105,3 +111,18 @@ def publish(
         producer.send(records, confirmed)
     finally:
         producer.close()
+
+
+def _warn_of_compaction(settings: Settings) -> None:
+    admin = open_client(KafkaAdminClient, settings)
+    try:
+        with translating(settings):
+            is_compacted = bool(compacted_topics(admin, settings.topics))
+    finally:
+        close_quietly(admin)
+    if is_compacted:
+        log.warning(
+            "topic %s has cleanup.policy=compact, and these records are keyed by network, so Kafka will "
+            "delete all but each network's last; set cleanup.policy=delete",
+            settings.topic,
+        )

@@ -8,6 +8,7 @@ from kafka import KafkaAdminClient, KafkaConsumer, OffsetAndMetadata, TopicParti
 from kafka.protocol.consumer import OffsetSpec
 
 from connector.broker.clients import close_quietly, describe, open_client, translating
+from connector.broker.compaction import Holes, Span, compacted_topics
 from connector.config import Settings
 from connector.errors import ServerError, ServerUnavailableError
 
@@ -28,11 +29,15 @@ class Chunk(NamedTuple):
     partition: Partition
     records: Sequence[KafkaRecord]
     position: int
+    removed: Sequence[Span] = ()  # offsets whose records the log no longer holds
 
 
 class Survey(NamedTuple):
     topic_ids: dict[str, str]  # a topic that is deleted and made again gets another
-    ends: dict[Partition, int]  # the offset after the last committed record
+    ends: dict[Partition, int]  # the offset after the last record that can be read
+    written: dict[
+        Partition, int
+    ]  # after the last that was written; beyond the end while a transaction is open
 
 
 class Reader:
@@ -54,7 +59,6 @@ class Reader:
                 enable_auto_commit=False,
                 isolation_level="read_committed",
                 auto_offset_reset="none",
-                allow_auto_create_topics=False,
                 metrics_enabled=False,
                 retry_backoff_ms=50,
                 fetch_max_wait_ms=1_000,
@@ -62,6 +66,7 @@ class Reader:
         except ServerError:
             close_quietly(self._admin)
             raise
+        self._holes = Holes(self._consumer)
 
     def close(self) -> None:
         close_quietly(self._consumer, timeout_ms=1000)
@@ -77,7 +82,13 @@ class Reader:
             (topic["name"], each["partition_index"]) for topic in topics for each in topic["partitions"]
         ]
         topic_ids = {topic["name"]: str(topic.get("topic_id") or "") for topic in topics}
-        return Survey(topic_ids, self._offsets(partitions, OffsetSpec.LATEST))
+        # In this order, a record that is written between the two questions does not look held back.
+        written = self._offsets(partitions, OffsetSpec.LATEST, "read_uncommitted")
+        return Survey(topic_ids, self._offsets(partitions, OffsetSpec.LATEST), written)
+
+    def compacted(self) -> set[str]:
+        with translating(self._settings):
+            return compacted_topics(self._admin, self._settings.topics)
 
     def beginnings(self, partitions: Collection[Partition]) -> dict[Partition, int]:
         return self._offsets(partitions, OffsetSpec.EARLIEST)
@@ -96,8 +107,7 @@ class Reader:
                 key = TopicPartition(*partition)
                 position = self._consumer.position(key, timeout_ms=0)
                 if position != self._positions[partition]:
-                    self._positions[partition] = position
-                    chunks.append(Chunk(partition, polled.get(key, ()), position))
+                    chunks.append(self._chunk(partition, polled.get(key, ()), position))
         return chunks
 
     def report(self, offsets: Mapping[Partition, int]) -> bool:
@@ -106,6 +116,13 @@ class Reader:
             results = self._admin.alter_group_offsets(self._settings.group_id, as_committed(offsets))
             return all(result is errors.NoError for result in results.values())
         return False
+
+    def _chunk(self, partition: Partition, records: Sequence[KafkaRecord], position: int) -> Chunk:
+        start, self._positions[partition] = self._positions[partition], position
+        if len(records) == position - start:
+            return Chunk(partition, records, position)
+        offsets = (record.offset for record in records)
+        return Chunk(partition, records, position, self._holes.among(partition, start, position, offsets))
 
     def _follow(self, positions: Mapping[Partition, int], wanted: Collection[Partition]) -> None:
         if positions.keys() != self._positions.keys():
@@ -133,10 +150,12 @@ class Reader:
                 f"a batch of {self._settings.topic} cannot be read: {describe(error)}"
             ) from None
 
-    def _offsets(self, partitions: Collection[Partition], which: object) -> dict[Partition, int]:
+    def _offsets(
+        self, partitions: Collection[Partition], which: object, isolation: str = "read_committed"
+    ) -> dict[Partition, int]:
         with translating(self._settings):
             found = self._admin.list_partition_offsets(
-                {TopicPartition(*partition): which for partition in partitions}, "read_committed"
+                {TopicPartition(*partition): which for partition in partitions}, isolation
             )
         return {(key.topic, key.partition): answer.offset for key, answer in found.items()}
 

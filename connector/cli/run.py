@@ -21,7 +21,8 @@ from connector.errors import InputError
 from connector.events import Event, inventory_events
 from connector.inputs.feeds import feed_of
 from connector.metrics import Metrics
-from connector.service import Inventory, Service, Totals
+from connector.service import Errand, Inventory, Service, Totals
+from connector.service.endpoint import serve
 from connector.store import GraphStore
 
 log = logging.getLogger(__name__)
@@ -41,6 +42,12 @@ _identity = attrgetter("type", "a", "a_port", "b", "b_port", "link", "device")
     *options.WINDOWS,
     *(name for name in options.FILES if name not in ("year", "skip_bad")),
     *options.OWN_GRAPH,
+    *options.REQUIREMENTS,
+    "alertmanager",
+    "alertmanager_username",
+    "alert_hold",
+    "verdict_topic",
+    "silence",
     "dead_letter_topic",
     "scale_out",
     "group_id",
@@ -79,9 +86,11 @@ def run_connector(
     accept_gap: bool = False,
 ) -> Totals:
     """Run the connector in this thread, until it has caught up or `stop` is set."""
+    _check_requirements(settings)
     listed, aliases = _read_topology(settings)
     feed = feed_of(settings, aliases)
     metrics = metrics or Metrics()
+    metrics.accepted_doubts = settings.accept_doubt
     with GraphStore(settings) as store:
 
         def read_inventory() -> Inventory | None:
@@ -89,7 +98,7 @@ def run_connector(
                 return listed
             return _inventory(inventory_events(*store.read_own_graph(), 0, settings.network), settings)
 
-        with metrics.serve(settings), progress("catching up", unit="records") as bar:
+        with serve(metrics, settings), progress("catching up", unit="records") as bar:
 
             def show_progress(read: int, total: int) -> None:
                 if bar.n < total:
@@ -98,17 +107,19 @@ def run_connector(
                 if read == total > 0 and not until_caught_up:
                     bar.close()
 
-            return Service(
-                settings,
-                store,
-                feed,
-                metrics,
-                stop or threading.Event(),
-                read_inventory=read_inventory,
-                until_caught_up=until_caught_up,
-                accept_gap=accept_gap,
-                show_progress=show_progress,
-            ).run()
+            errand = Errand(feed, until_caught_up, accept_gap, read_inventory, show_progress)
+            return Service(settings, errand, store, metrics, stop or threading.Event()).run()
+
+
+def _check_requirements(settings: Settings) -> None:
+    if settings.alertmanager and not settings.require:
+        raise InputError("--alertmanager needs something to alert on; add --require FLAG")
+    if settings.require:
+        from connector.service.telling import requirements_of
+
+        requirements_of(settings)
+        if not settings.alertmanager:
+            log.warning("nobody is told when a --require is violated; add --alertmanager URL")
 
 
 def _read_topology(settings: Settings) -> tuple[Inventory | None, dict[str, str]]:

@@ -51,6 +51,9 @@ class KafkaSettings(Section):
     dead_letter_topic: Topic | None = Field(
         default=None, description="Where bad records are set aside; TOPIC.dead-letters if unset."
     )
+    verdict_topic: Topic | None = Field(
+        default=None, description="Publish each change and each revision of a verdict to this topic."
+    )
     group_id: Name = Field(default="offconn", description="The Kafka consumer group.")
     scale_out: bool = Field(
         default=False,
@@ -97,6 +100,8 @@ class KafkaSettings(Section):
             raise ValueError("kafka_key_file needs kafka_cert_file")
         if self.dead_letters in self.topics:
             raise ValueError("dead_letter_topic must differ from topic")
+        if self.verdict_topic in (*self.topics, self.dead_letters):
+            raise ValueError("verdict_topic must differ from topic and from dead_letter_topic")
         if self.scale_out and len(self.topics) > 1:
             raise ValueError("scale_out takes one topic, since each network must live on one partition")
         return self

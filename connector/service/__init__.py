@@ -2,7 +2,7 @@
 
 from connector.service.checkpoint import Checkpoint
 from connector.service.scope import Inventory
-from connector.service.service import Service
+from connector.service.service import Errand, Service
 from connector.service.tally import Totals
 
-__all__ = ["Checkpoint", "Inventory", "Service", "Totals"]
+__all__ = ["Checkpoint", "Errand", "Inventory", "Service", "Totals"]

@@ -3,10 +3,12 @@
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from connector.broker import DeadLetter, Partition
 from connector.events import Event
 from connector.store import WindowRow
+from connector.store.writes import Write
 from connector.verdicts import Entry, Network, Outcome
 from connector.windows import Arrival, Window
 
@@ -20,6 +22,11 @@ class Batch:
     checkpoint: str = ""
     offsets: dict[Partition, int] = field(default_factory=dict)
     watermark: int | None = None
+    extra: list[Write] = field(default_factory=list)  # these join the commit last
+    entries: dict[str, list[Entry]] = field(default_factory=dict)  # what each network applied, in order
+    repairs: list[Outcome] = field(default_factory=list)
+    revised: list[Any] = field(default_factory=list)
+    repaired: int = 0  # late events that were put at their own times
 
     @property
     def events(self) -> int:
@@ -36,6 +43,7 @@ class Batch:
             instant = entries[0][0] if entries else windows[0].start
             entries[:0] = [(instant, replace(event, ts=instant), None) for event in inventory]
         outcome = network.advance(entries)
+        self.entries[network.name] = entries
         self.outcomes.append(outcome)
         counted, declared = 0, len(inventory)
         for window in windows:

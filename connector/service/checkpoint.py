@@ -42,12 +42,22 @@ class Position(BaseModel):
         return self.open[0][0] if self.open else self.next
 
 
+class Loss(BaseModel):
+    """Records that left the log unread. It was `found` at one time of day, and more of it up to `latest`."""
+
+    found: int
+    latest: int
+    reason: str
+    resumed: dict[str, int | None] = {}  # by partition, the time of the first event after it
+
+
 class Checkpoint(BaseModel):
     format: Literal[1] = 1
     topic_ids: dict[str, str] = {}
     positions: dict[str, dict[int, Position]] = {}  # by topic and partition
     closed: dict[str, int] = {}  # each network's earliest open instant
     inventories: dict[str, str] = {}  # a digest of the last one applied to each network
+    losses: list[Loss] = []
 
     @classmethod
     def parse(cls, body: str | None) -> Self:

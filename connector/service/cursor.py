@@ -44,6 +44,14 @@ class Cursor:
     def finished(self) -> bool:
         return self._finish is not None and self.position >= self._finish.end
 
+    @property
+    def is_finishing(self) -> bool:
+        return self._finish is not None
+
+    def lacks(self, first: int, last: int) -> bool:
+        """Whether any of these offsets, both ends included, has not been applied by an earlier run."""
+        return last >= self._applied_before or any(a <= last and first <= b for a, b in self._reopen)
+
     def sight_end(self, end: int, asked: int, answered: int) -> None:
         """Note the partition's end, which the broker gave between two moments."""
         if self._finish is None:

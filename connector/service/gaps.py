@@ -1,12 +1,10 @@
 """Where to start reading a partition, and what to say when the log no longer holds that place."""
 
-import logging
+from collections.abc import Sequence
 
 from connector.broker import Partition
 from connector.errors import ServerError
 from connector.service.checkpoint import Position
-
-log = logging.getLogger(__name__)
 
 
 def describe_gap(partition: Partition, needed: int, furthest: int, beginning: int, end: int) -> str | None:
@@ -25,6 +23,14 @@ def describe_replacement(topic: str, known_id: str | None, present_id: str) -> s
     return None
 
 
+def describe_compaction(partition: Partition, removed: Sequence[tuple[int, int]]) -> str:
+    place = "topic {} partition {}".format(*partition)
+    return (
+        f"{place} has lost unread records among the offsets {removed[0][0]} to {removed[-1][1]}, "
+        "probably to cleanup.policy=compact"
+    )
+
+
 def gap_error(gap: str) -> ServerError:
     return ServerError(
         f"{gap}; verdicts could be wrong from here on. To carry on with what is left, "
@@ -32,7 +38,7 @@ def gap_error(gap: str) -> ServerError:
     )
 
 
-def starting_position(
+def _starting_position(
     partition: Partition, stored: Position, beginning: int, end: int, replaced: str | None, accept_gap: bool
 ) -> Position:
     gap = replaced or describe_gap(partition, stored.first_unapplied, stored.next, beginning, end)
@@ -40,7 +46,6 @@ def starting_position(
         return stored
     if not accept_gap:
         raise gap_error(gap)
-    log.warning("accepting a gap: %s", gap)
     if replaced or stored.next > end:
         return Position(next=beginning)
     still_there = [(max(first, beginning), last) for first, last in stored.open if last >= beginning]
@@ -61,4 +66,4 @@ def resume(
         gone = f"{place} had lost the offsets 0 to {beginning - 1} before it was first read"
         return Position(next=beginning), gone if beginning else None
     loss = replaced or describe_gap(partition, stored.first_unapplied, stored.next, beginning, end)
-    return starting_position(partition, stored, beginning, end, replaced, accept_gap), loss
+    return _starting_position(partition, stored, beginning, end, replaced, accept_gap), loss

@@ -5,7 +5,7 @@ import random
 import threading
 import time
 from collections.abc import Callable
-from typing import TypeVar
+from typing import NamedTuple, Self, TypeVar
 
 from connector.errors import ServerUnavailableError
 from connector.metrics import Metrics
@@ -66,3 +66,19 @@ class Patience:
         self._metrics.beat()
         if self._stop.wait(self._pause * random.uniform(0.5, 1)):
             raise StoppedError
+
+
+class Patiences(NamedTuple):
+    """Those of the run loop."""
+
+    kafka: Patience
+    neo4j: Patience
+    registry: Patience
+
+    @classmethod
+    def of(cls, metrics: Metrics, stop: threading.Event, first_contact_seconds: float | None) -> Self:
+        return cls(
+            Patience("kafka", metrics, stop, first_contact_seconds),
+            Patience("neo4j", metrics, stop, first_contact_seconds),
+            Patience("the schema registry", metrics, stop, first_contact_seconds),
+        )

@@ -15,7 +15,7 @@ from connector.service import gaps
 from connector.service.batch import Batch
 from connector.service.checkpoint import Checkpoint, Position
 from connector.service.cursor import Cursor
-from connector.service.intake import decode_records
+from connector.service.intake import Intake, decode_records
 from connector.times import SECOND, format_time
 from connector.verdicts import Network, Outcome
 from connector.windows import Clock, Progress, Window, Windows
@@ -53,6 +53,8 @@ class Scope:
         self.name = name
         self.cursors: dict[Partition, Cursor] = {}
         self.networks: dict[str, Network] = {}
+        self.resumed = bool(stored.positions)
+        self.losses = list(stored.losses)
         self._settings = settings
         self._stored = stored
         self._load_network = load_network
@@ -94,21 +96,26 @@ class Scope:
                 self._outcomes.append(network.advance([]))
         return self.networks[name]
 
-    def adopt(self, beginnings: Mapping[Partition, int], survey: Survey, accept_gap: bool) -> None:
-        """Start on partitions, each where the checkpoint left it."""
+    def adopt(
+        self, beginnings: Mapping[Partition, int], survey: Survey, accept_gap: bool
+    ) -> dict[Partition, str]:
+        """Start on partitions, each where the checkpoint left it. Returns what they have lost."""
+        losses = {}
         for partition, beginning in beginnings.items():
             topic, number = partition
             known = self._stored.positions.get(topic)
             # A partition that was added since the checkpoint has to be read from its very first record.
-            stored = Position(next=beginning) if known is None else known.get(number, Position(next=0))
+            stored = None if known is None else known.get(number, Position(next=0))
             replaced = gaps.describe_replacement(topic, self._topic_ids.get(topic), survey.topic_ids[topic])
-            start = gaps.starting_position(
+            start, loss = gaps.resume(
                 partition, stored, beginning, survey.ends[partition], replaced, accept_gap
             )
             self.cursors[partition] = Cursor(partition, start)
-            if start is not stored:
+            if loss:
+                losses[partition] = loss
                 self._moved_since = -_SKIPPED_COMMIT_INTERVAL
         self._topic_ids |= {topic: survey.topic_ids[topic] for topic, _ in beginnings}
+        return losses
 
     def check_log(self, survey: Survey, beginnings: Mapping[Partition, int]) -> None:
         """Stop if the log is no longer the one that has been read."""
@@ -121,8 +128,8 @@ class Scope:
             if gap:
                 raise gaps.gap_error(gap)
 
-    def take_in(self, chunk: Chunk, feed: Feed, clock: Clock) -> tuple[int, int]:
-        """Returns how many of the records were new, and how many of those were not about topology."""
+    def take_in(self, chunk: Chunk, feed: Feed, clock: Clock) -> tuple[int, Intake]:
+        """Returns how many of the records were new, and what came of those."""
         cursor = self.cursors[chunk.partition]
         records = cursor.unapplied(chunk.records)
         intake = decode_records(records, cursor, feed, self._settings, clock)
@@ -135,7 +142,7 @@ class Scope:
         cursor.advance(chunk.position)
         if cursor.furthest > furthest and self._moved_since is None:
             self._moved_since = clock.steady
-        return len(records), intake.skipped
+        return len(records), intake
 
     def is_full(self, clock: Clock) -> bool:
         """Whether there is a whole batch to commit before it makes sense to read on."""
@@ -227,4 +234,5 @@ class Scope:
             positions=dict(positions),
             closed=self._windows.closed,
             inventories=self._inventories,
+            losses=self.losses,
         )

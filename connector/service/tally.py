@@ -4,13 +4,10 @@ import logging
 import time
 from collections import Counter
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import product
 
 from connector.metrics import Metrics
 from connector.service.batch import Batch
-from connector.store import WindowRow
 from connector.times import format_time
 from connector.verdicts import Network, Unknown
 
@@ -28,6 +25,8 @@ class Totals:
     skipped: int = 0  # records that were not about topology
     events: int = 0
     late: int = 0
+    repaired: int = 0  # late events that were put at their own times
+    overridden: int = 0  # late events that had no effect, because of a newer one
     windows: int = 0
     verdict_changes: int = 0
     set_aside: int = 0
@@ -40,7 +39,7 @@ class Totals:
             f"{self.records:,} records read",
             f"{self.events:,} events in {self.windows:,} windows",
             f"{self.verdict_changes:,} verdict changes",
-            f"{self.late:,} late",
+            f"{self.late:,} late" + (f" ({self.overridden:,} overridden)" if self.overridden else ""),
             f"{self.set_aside:,} set aside",
             f"{self.skipped:,} skipped as unrelated",
             f"{self.unknown:,} about unknown ports or devices",
@@ -55,18 +54,13 @@ class Tally:
         self._metrics = metrics
         self._dead_letter_topic = dead_letter_topic
         self._checked: set[str] = set()
-        self._next_late_warning = 0.0
+        self._next_warnings: dict[str, float] = {}
 
     def read(self, records: int, skipped: int) -> None:
         self.totals.records += records
         self.totals.skipped += skipped
         self._metrics.records.inc(records)
         self._metrics.skipped.inc(skipped)
-
-    def show_levels(self, network: Network) -> None:
-        for kind, counts in network.level_counts().items():
-            for level, count in enumerate(counts):
-                self._metrics.pairs.labels(network.name, kind, str(level)).set(count)
 
     def warn_of_missing_devices(self, networks: Iterable[Network]) -> None:
         """Once for each network: a misspelt --watch or --core would otherwise read as an outage."""
@@ -77,12 +71,6 @@ class Tally:
             if missing := network.missing_devices():
                 names = ", ".join(map(repr, missing[:5])) + (" and others" if len(missing) > 5 else "")
                 log.warning("network %r lacks the watched or core devices %s", network.name, names)
-
-    def released(self, network: str) -> None:
-        """Another instance reports this network from now on."""
-        for kind, level in product(("edge", "vertex"), "0123"):
-            with suppress(KeyError):
-                self._metrics.pairs.remove(network, kind, level)
 
     def committed(self, batch: Batch) -> None:
         totals, metrics = self.totals, self._metrics
@@ -102,23 +90,47 @@ class Tally:
             self._count_unknown(outcome.network, outcome.unknown)
             for reason in [each.reason for each in outcome.rejected if each.origin is None][:_LETTERS_LOGGED]:
                 log.warning("left out of the inventory of network %r: %s", outcome.network, reason)
-        if late:
-            self._warn_of_late_events(next(window for window in batch.windows if window.late_events))
+        self._count_late(batch, late)
         for letter in batch.letters[:_LETTERS_LOGGED]:
             log.warning("set aside %s: %s", letter.origin, letter.reason, extra={"origin": letter.origin})
         if (more := len(batch.letters) - _LETTERS_LOGGED) > 0:
             log.warning("set aside %d more; all are in the topic %s", more, self._dead_letter_topic)
         log.debug("committed %d events in %d windows of %s", events, len(batch.windows), batch.scope)
 
-    def _warn_of_late_events(self, window: WindowRow) -> None:
-        if time.monotonic() >= self._next_late_warning:
-            self._next_late_warning = time.monotonic() + _LATE_WARNING_SECONDS
+    def _count_late(self, batch: Batch, late: int) -> None:
+        """A late event is put at its own time, or is overridden by a newer one, or takes effect now."""
+        totals, metrics = self.totals, self._metrics
+        overridden = [
+            (outcome.network, entry[1]) for outcome in batch.outcomes for entry in outcome.overridden
+        ]
+        totals.repaired += batch.repaired
+        totals.overridden += len(overridden)
+        metrics.repaired.inc(batch.repaired)
+        metrics.overridden.inc(len(overridden))
+        metrics.revisions.inc(len({(each.network, each.revision) for each in batch.revised}))
+        if overridden and self._is_time_to_warn("overridden"):
+            network, event = overridden[0]
             log.warning(
-                "late events of network %r took effect at %s, not at their own times; %d are late so far",
+                "a late %s of network %r, dated %s, had no effect: a newer event overrides it; %d so far",
+                event.type,
+                network,
+                format_time(event.ts),
+                totals.overridden,
+            )
+        if late > batch.repaired + len(overridden) and self._is_time_to_warn("displaced"):
+            window = next(window for window in batch.windows if window.late_events)
+            log.warning(
+                "late events of network %r took effect at %s, not at their own times; %d so far",
                 window.network,
                 format_time(window.start),
-                self.totals.late,
+                totals.late - totals.repaired - totals.overridden,
             )
+
+    def _is_time_to_warn(self, matter: str) -> bool:
+        if time.monotonic() < self._next_warnings.get(matter, 0):
+            return False
+        self._next_warnings[matter] = time.monotonic() + _LATE_WARNING_SECONDS
+        return True
 
     def _count_unknown(self, network: str, unknown: Counter[Unknown]) -> None:
         self.totals.unknown += unknown.total()

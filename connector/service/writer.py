@@ -5,19 +5,30 @@ import time
 from collections import deque
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 from connector.broker import DeadLetters, Partition
 from connector.config import Settings
 from connector.metrics import Metrics
 from connector.service.batch import Batch
+from connector.service.opening import commit_batch
 from connector.service.patience import Patience, StoppedError
+from connector.service.sender import start_senders
 from connector.service.tally import Tally
-from connector.store import FencedError, GraphStore
+from connector.store import FencedError, GraphStore, outbox
+from connector.store.writes import Write
 
 # One being written and one ready behind it. More would only use memory.
 _MOST_BATCHES = 2
 _VERIFY_SECONDS = 3.0
 _EXPIRY_SECONDS = 60.0
+
+
+class Note(NamedTuple):
+    """Writes that move no checkpoint. They wait their turn, since they speak of the batches before them."""
+
+    scope: str
+    writes: list[Write]
 
 
 class Writer:
@@ -36,7 +47,8 @@ class Writer:
         self._letter_box = Patience("the dead-letter topic", metrics, stop)
         self._dead_letters = DeadLetters(settings)
         self._scopes: frozenset[str] = frozenset()
-        self._batches: deque[Batch] = deque()  # the first stays here until it is committed
+        self._jobs: deque[Batch | Note] = deque()  # the first stays here until it is committed
+        self._senders = start_senders(settings, store.connection, metrics, stop, self._networks)
         self._changed = threading.Condition()
         self._failure: Exception | None = None
         self._closing = False
@@ -48,24 +60,29 @@ class Writer:
 
     @property
     def idle(self) -> bool:
-        return not self._batches
+        return not self._batches()
 
     @property
     def has_room(self) -> bool:
-        return len(self._batches) < _MOST_BATCHES
+        return len(self._batches()) < _MOST_BATCHES
 
     @property
     def events(self) -> int:
-        return sum(batch.events for batch in tuple(self._batches))
+        return sum(batch.events for batch in self._batches())
+
+    def has_note(self, scope: str) -> bool:
+        return any(isinstance(job, Note) and job.scope == scope for job in tuple(self._jobs))
 
     def check(self) -> None:
         """Raise whatever ended the writing."""
         if self._failure:
             raise self._failure
+        for sender in self._senders:
+            sender.check()
 
-    def submit(self, batch: Batch) -> None:
+    def submit(self, job: Batch | Note) -> None:
         with self._changed:
-            self._batches.append(batch)
+            self._jobs.append(job)
             self._changed.notify_all()
 
     def wait(self, seconds: float) -> None:
@@ -76,19 +93,23 @@ class Writer:
     def drain(self) -> None:
         """Wait until everything submitted is committed."""
         with self._changed:
-            self._changed.wait_for(lambda: self.idle or self._failure)
+            self._changed.wait_for(lambda: not self._jobs or self._failure)
         self.check()
 
     def serve(self, scopes: frozenset[str]) -> None:
         """Name the claimed scopes. Before claiming one again, drain and leave it out here."""
         with self._claims:
             self._scopes, self.fenced = scopes, self.fenced & scopes
+        self._nudge_senders()
 
-    def expire(self) -> None:
-        """Apply the retention in full. The writer must be idle."""
+    def finish(self) -> None:
+        """Commit everything, apply the retention in full, and empty the outbox."""
+        self.drain()
         with self._claims:
             while self._expire_some():
                 self._metrics.beat()
+        for sender in self._senders:
+            sender.flush()
 
     def close(self) -> None:
         """Finish what was submitted, unless a server is away once the service has been told to stop."""
@@ -96,13 +117,25 @@ class Writer:
             self._closing = True
             self._changed.notify_all()
         self._thread.join()
+        for sender in self._senders:
+            sender.close()
+
+    def _batches(self) -> list[Batch]:
+        return [job for job in tuple(self._jobs) if isinstance(job, Batch)]
+
+    def _networks(self) -> list[str]:
+        return [network for scope in self._scopes - self.fenced for network in self._store.networks(scope)]
+
+    def _nudge_senders(self) -> None:
+        for sender in self._senders:
+            sender.nudge()
 
     def _work(self) -> None:
         try:
-            while self._batches or not self._closing:
+            while self._jobs or not self._closing:
                 pause = 0 if self._is_expiry_due() else _VERIFY_SECONDS
                 with self._changed:
-                    self._changed.wait_for(lambda: self._batches or self._closing, pause)
+                    self._changed.wait_for(lambda: self._jobs or self._closing, pause)
                 self._take_turn()
         except Exception as error:
             self._failure = error
@@ -114,10 +147,10 @@ class Writer:
 
     def _take_turn(self) -> None:
         with self._claims:
-            if self._batches:
-                self._commit(self._batches[0])
+            if self._jobs:
+                self._do(self._jobs[0])
                 with self._changed:
-                    self._batches.popleft()
+                    self._jobs.popleft()
                     self._changed.notify_all()
             elif not self._closing:
                 for scope in self._scopes - self.fenced:
@@ -128,15 +161,23 @@ class Writer:
     def _is_expiry_due(self) -> bool:
         return bool(self._settings.retention and self._scopes) and time.monotonic() >= self._next_expiry
 
-    def _commit(self, batch: Batch) -> None:
-        if batch.scope in self.fenced:
+    def _do(self, job: Batch | Note) -> None:
+        if job.scope in self.fenced:
             return
+        if isinstance(job, Note):
+            self._use(job.scope, partial(self._store.write, *job))
+        else:
+            self._commit(job)
+        writes = job.writes if isinstance(job, Note) else job.extra
+        if any(write.statement in outbox.STATEMENTS for write in writes):
+            self._nudge_senders()
+
+    def _commit(self, batch: Batch) -> None:
         # Dead letters first: once the checkpoint has moved, their records are never read again.
         if batch.letters:
             self._letter_box.call(partial(self._dead_letters.send, batch.letters))
-        commit = partial(self._store.commit, batch.scope, batch.outcomes, batch.windows, batch.checkpoint)
         with self._metrics.write_seconds.time():
-            if not self._use(batch.scope, commit):
+            if not self._use(batch.scope, partial(commit_batch, self._store, batch)):
                 return
         self.offsets = self.offsets | batch.offsets
         self._tally.committed(batch)

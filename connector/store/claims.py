@@ -181,6 +181,8 @@ class Claim:
         if not found:
             raise ServerError(f"the checkpoint of {self._scope} has vanished from Neo4j; start offconn again")
         [[writer, *fields]] = found
+        if Checkpoint(*fields).sequence < self._sequence:
+            raise self._restored_error()
         if writer != self._writer:
             raise FencedError(f"a newer instance of offconn has taken over {self._scope}; this one stops")
         return Checkpoint(*fields)
@@ -191,7 +193,10 @@ class Claim:
             return False
         if (checkpoint.sequence, checkpoint.body) == (self._sequence + 1, body):
             return True
-        raise ServerError(
+        raise self._restored_error()
+
+    def _restored_error(self) -> ServerError:
+        return ServerError(
             f"the checkpoint of {self._scope} in Neo4j is not the one last written, as after a restore "
             "from a backup; start offconn again to carry on from it"
         )

@@ -19,6 +19,7 @@ _TOO_LARGE = ("OutOfMemory", "MemoryLimit", "TransactionTimedOut", "LockClientSt
 _STOPPED_BY_SERVER = (
     "Neo.ClientError.Transaction.Terminated",
     "Neo.ClientError.Transaction.TransactionNotFound",
+    "Neo.ClientError.Transaction.InvalidBookmark",  # of a database that was replaced
     "Neo.DatabaseError.Transaction.",
     "Neo.DatabaseError.General.UnknownError",
 )
@@ -64,6 +65,7 @@ class Connection:
         self._driver = _open_driver(settings)
         # On a cluster, bookmarks make each read see this connection's earlier writes.
         self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
+        self._needs_leader = False
 
     def close(self) -> None:
         self._driver.close()
@@ -71,19 +73,27 @@ class Connection:
     @contextmanager
     def transaction(self, access: str = neo4j.WRITE_ACCESS) -> Iterator[Transaction]:
         """Commit when the block ends; roll back if it raises."""
+        bookmarks = self._bookmarks
         try:
             with (
                 self._driver.session(
                     database=self._settings.neo4j_database,
-                    default_access_mode=access,
-                    bookmark_manager=self._bookmarks,
+                    default_access_mode=neo4j.WRITE_ACCESS if self._needs_leader else access,
+                    bookmark_manager=bookmarks,
                     fetch_size=-1,
                 ) as session,
                 session.begin_transaction(timeout=self._settings.neo4j_timeout / 1e9) as transaction,
             ):
                 yield Transaction(transaction)
         except (exceptions.Neo4jError, exceptions.DriverError) as error:
-            raise self._explain(error) from error
+            failure = self._explain(error)
+            if type(failure) is ServerUnavailableError:
+                # What comes back may be a backup, which would wait for ever to reach the old bookmarks.
+                # A cluster's leader has every write, so it needs none, and it gives a new one.
+                self._needs_leader, self._bookmarks = True, neo4j.GraphDatabase.bookmark_manager()
+            raise failure from error
+        if bookmarks is self._bookmarks:
+            self._needs_leader = False
 
     def read(self, statement: str, /, **parameters: object) -> list[Any]:
         with self.transaction(neo4j.READ_ACCESS) as transaction:

@@ -42,21 +42,19 @@ _GAPS_OF = "MATCH (gap:Gap) USING INDEX SEEK gap:Gap(network, id) WHERE gap.netw
 STATEMENTS = {
     "set status": f"""UNWIND $rows AS row
         MERGE (status:NetworkStatus {{network: row[0]}})
-        SET status.as_of = coalesce({as_datetime("row[1]")}, status.as_of),
+        SET status:OffconnState,
+            status.as_of = coalesce({as_datetime("row[1]")}, status.as_of),
             status.heard_at = coalesce({as_datetime("row[2]")}, status.heard_at),
             status.stale = row[3],
             status.checked_at = datetime({{timezone: 'Z'}}),
             status.revision = coalesce(status.revision, 0)""",
     "set gap": f"""UNWIND $rows AS row
-        MERGE (gap:Gap {{network: row[0], id: row[1]}}) ON CREATE SET gap.since = {as_datetime("row[2]")}
+        MERGE (gap:Gap {{network: row[0], id: row[1]}})
+        ON CREATE SET gap:OffconnState, gap.since = {as_datetime("row[2]")}
         WITH gap, row, {as_datetime("row[3]")} AS until
         SET gap.reason = row[4],
             gap.until = CASE WHEN until <= gap.since
                 THEN coalesce({as_datetime("row[5]")}, gap.since) ELSE until END""",
-    # For a network that is new to the graph. A rebuild may have left these behind.
-    "forget status": f"""UNWIND $rows AS row
-        CALL (row) {{ {_GAPS_OF.format("row[0]")} DELETE gap }}
-        CALL (row) {{ MATCH (status:NetworkStatus {{network: row[0]}}) DELETE status }}""",
 }
 
 READ_GAPS = f"""{_GAPS_OF.format("$network")}

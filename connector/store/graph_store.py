@@ -20,7 +20,7 @@ from connector.store.connection import Connection
 from connector.store.reading import read_devices, read_network
 from connector.store.retention import delete_older
 from connector.store.summary import NetworkSummary, summarize
-from connector.store.writes import WindowRow, outcome_writes, window_writes
+from connector.store.writes import WindowRow, Write, outcome_writes, window_writes
 from connector.verdicts.rows import Outcome, StoredNetwork
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ class GraphStore:
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._connection = Connection(settings)
+        self.connection = Connection(settings)
         self._own_graph: OwnGraph | None = None
         self._claims: dict[str, Claim] = {}
 
@@ -50,15 +50,15 @@ class GraphStore:
         self.close()
 
     def close(self) -> None:
-        self._connection.close()
+        self.connection.close()
 
     def prepare(self) -> None:
         """Check the stored format's version, and create the constraints and indexes."""
-        schema.prepare(self._connection)
+        schema.prepare(self.connection)
 
     def claim(self, scope: str) -> str | None:
         """Fence off older writers, finish what they left half written, and return the checkpoint."""
-        claim = self._claims[scope] = Claim(self._connection, scope)
+        claim = self._claims[scope] = Claim(self.connection, scope)
         return claim.body
 
     def verify(self, scope: str) -> None:
@@ -72,16 +72,21 @@ class GraphStore:
     def load(self, scope: str, network: str) -> StoredNetwork | None:
         """A network as of the claimed scope's checkpoint, or None if it is new."""
         if network in self._claims[scope].networks:
-            stored = read_network(self._connection, network)
+            stored = read_network(self.connection, network)
             self.verify(scope)  # Or a newer writer's commit might have come between two pages.
             return stored
-        for [owner] in self._connection.read(READ_OWNER, name=network):
+        for [owner] in self.connection.read(READ_OWNER, name=network):
             if owner != scope:
                 raise foreign_network_error(network, owner, scope)
         return None
 
     def commit(
-        self, scope: str, outcomes: Sequence[Outcome], windows: Sequence[WindowRow], checkpoint: str
+        self,
+        scope: str,
+        outcomes: Sequence[Outcome],
+        windows: Sequence[WindowRow],
+        checkpoint: str,
+        extra: Sequence[Write] = (),
     ) -> None:
         """Write results and checkpoint, all or nothing, unless a newer writer has claimed the scope."""
         writes = []
@@ -91,7 +96,11 @@ class GraphStore:
             writes += outcome_writes(outcome)
         # Last, so that a reader who sees a window sees all its results, even if they came in pieces.
         writes += window_writes(windows)
-        self._claims[scope].commit(writes, {write.network for write in writes}, checkpoint)
+        self._claims[scope].commit([*writes, *extra], {write.network for write in writes}, checkpoint)
+
+    def write(self, scope: str, writes: Sequence[Write]) -> None:
+        """Apply writes that may be repeated, outside any commit, unless a newer writer has the scope."""
+        self._claims[scope].repair(writes)
 
     def read_own_graph(self) -> tuple[list[LinkSpec], list[str]]:
         """The user's links and devices. After a claim, this also flags nodes that they have made anew."""
@@ -100,31 +109,31 @@ class GraphStore:
         for claim in self._claims.values():
             if network in claim.networks:
                 claim.repair(
-                    own_graph.flag_writes(own_graph.unflagged(read_devices(self._connection, network)))
+                    own_graph.flag_writes(own_graph.unflagged(read_devices(self.connection, network)))
                 )
         return own_graph.links, own_graph.devices
 
     def expire(self, scope: str, before: int) -> int:
         """Delete some history, answers and windows older than an instant. Repeat until it returns 0."""
-        return sum(delete_older(self._connection, network, before) for network in self.networks(scope))
+        return sum(delete_older(self.connection, network, before) for network in self.networks(scope))
 
     def checkpoints(self) -> list[Checkpoint]:
         """Every scope's checkpoint. This needs no claim and disturbs no writer."""
-        return read_checkpoints(self._connection) if schema.check_format(self._connection) else []
+        return read_checkpoints(self.connection) if schema.check_format(self.connection) else []
 
     def summaries(self) -> list[NetworkSummary]:
-        return summarize(self._connection) if schema.check_format(self._connection) else []
+        return summarize(self.connection) if schema.check_format(self.connection) else []
 
     def snapshot(self, network: str) -> StoredNetwork:
         """A network as of one whole commit. This needs no claim and disturbs no writer."""
-        owners = read_owners(self._connection) if schema.check_format(self._connection) else {}
+        owners = read_owners(self.connection) if schema.check_format(self.connection) else {}
         if network not in owners:
             known = f"it has {', '.join(map(repr, owners))}" if owners else "`offconn run` has stored none"
             raise InputError(f"Neo4j has no network {network!r}; {known}")
         for _ in range(_SNAPSHOT_TRIES):
             before = self._checkpoint_of(owners[network])
             if not before.pending:
-                stored = read_network(self._connection, network)
+                stored = read_network(self.connection, network)
                 if self._checkpoint_of(owners[network]) == before:
                     return stored
             time.sleep(_SNAPSHOT_PAUSE_SECONDS)
@@ -135,8 +144,8 @@ class GraphStore:
     def _the_own_graph(self) -> "OwnGraph":
         from connector.store.own_graph import OwnGraph  # It brings in every inventory reader.
 
-        self._own_graph = self._own_graph or OwnGraph(self._connection, self._settings)
+        self._own_graph = self._own_graph or OwnGraph(self.connection, self._settings)
         return self._own_graph
 
     def _checkpoint_of(self, scope: str) -> Checkpoint:
-        return next(found for found in read_checkpoints(self._connection) if found.scope == scope)
+        return next(found for found in read_checkpoints(self.connection) if found.scope == scope)

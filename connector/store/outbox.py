@@ -57,10 +57,11 @@ _PARCELS = """UNWIND $networks AS network
 
 STATEMENTS = {
     "add parcel": """UNWIND $rows AS row
-        MERGE (parcel:OffconnOutbox {network: row[0], number: row[1]}) SET parcel.messages = row[2]""",
+        MERGE (parcel:OffconnOutbox {network: row[0], number: row[1]})
+        SET parcel:OffconnState, parcel.messages = row[2]""",
     "set alert": f"""UNWIND $rows AS row MERGE {_ALERT}
-        SET alert.until = row[3], alert.description = row[4], alert.remaining = row[5],
-            alert.members = row[6]""",
+        SET alert:OffconnState, alert.until = row[3], alert.description = row[4],
+            alert.remaining = row[5], alert.members = row[6]""",
     "drop alert": f"UNWIND $rows AS row {_FIND_ALERT} DELETE alert",
 }
 

@@ -24,7 +24,7 @@ READ_DEVICES = f"""{_PAGE_OF_DEVICES}
         device.is_cut_vertex, device.cuts_off,
         device.component, device.two_edge_group, device.three_edge_group,
         device.biconnected_groups, device.triconnected_groups,
-        device.core_edge_connectivity, device.core_vertex_connectivity])"""
+        device.core_edge_connectivity, device.core_vertex_connectivity, coalesce(device.transit, true)])"""
 
 READ_LINKS = """
     MATCH (a)-[link:LINK]->(b) USING INDEX SEEK link:LINK(network, id)

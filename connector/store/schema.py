@@ -1,6 +1,7 @@
 """Constraints, indexes and the version of the stored format."""
 
 from connector.errors import ServerError
+from connector.store import operation
 from connector.store.connection import Connection
 
 FORMAT_VERSION = 1
@@ -14,12 +15,14 @@ _UNIQUE = {
     "offconn_state": "FOR (n:OffconnState) REQUIRE (n.network, n.key) IS UNIQUE",
     "offconn_device": "FOR (n:Device) REQUIRE (n.network, n.name) IS UNIQUE",
     "offconn_core": "FOR (n:Core) REQUIRE n.network IS UNIQUE",
+    **operation.UNIQUE,
 }
 _INDEXES = {
     "offconn_link": "FOR ()-[r:LINK]-() ON (r.network, r.id)",
     "offconn_history": "FOR ()-[r:CONNECTIVITY_HISTORY]-() ON (r.network, r.until)",
     "offconn_query": "FOR ()-[r:CONNECTIVITY_QUERY]-() ON (r.network, r.at)",
     "offconn_window": "FOR (n:Window) ON (n.network, n.end)",
+    **operation.INDEXES,
 }
 
 READ_VERSION = "MATCH (format:OffconnFormat {product: 'offconn'}) RETURN format.version"

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from connector.errors import ServerError
+from connector.store import operation
 from connector.store.connection import Transaction
 from connector.verdicts.rows import Answer, DeviceRow, LinkRow, Outcome, RemovedLink, Verdict
 
@@ -149,6 +150,7 @@ STATEMENTS = {
     "set state": _for_each(("key", "value"), _SET_STATE),
     "drop state": _for_each(("key", "value"), _DROP_STATE),
     "add window": _for_each(WindowRow._fields, _ADD_WINDOW),
+    **operation.STATEMENTS,
 }
 
 

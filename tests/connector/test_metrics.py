@@ -8,6 +8,7 @@ from connector import metrics as module
 from connector.config import Settings
 from connector.errors import InputError
 from connector.metrics import Metrics
+from connector.service.endpoint import serve
 
 
 def get(url, path):
@@ -20,7 +21,7 @@ def get(url, path):
 @pytest.fixture
 def served():
     metrics = Metrics()
-    with metrics.serve(Settings(metrics="127.0.0.1:0")) as url:
+    with serve(metrics, Settings(metrics="127.0.0.1:0")) as url:
         yield metrics, url
 
 
@@ -31,12 +32,12 @@ def test_the_default_address_is_loopback():
 def test_a_scrape_shows_what_was_counted(served):
     metrics, url = served
     metrics.events.inc(7)
-    metrics.pairs.labels('e"u\n', "edge", "2").set(4)
+    metrics.stale.labels('e"u\n').set(1)
     metrics.set_watermark(time.time_ns() - 3600 * 10**9)
     status, body = get(url, "/metrics")
     assert status == 200
     assert "offconn_events_total 7.0" in body
-    assert r'offconn_pairs{kind="edge",level="2",network="e\"u\n"} 4.0' in body
+    assert r'offconn_network_stale{network="e\"u\n"} 1.0' in body
     assert 3600 <= metrics.registry.get_sample_value("offconn_watermark_age_seconds") < 7200
     assert get(url, "/other")[0] == 404
 
@@ -55,13 +56,13 @@ def test_an_outage_is_unhealthy_but_only_a_stall_calls_for_a_restart(served, mon
 
 def test_a_busy_port_is_an_error_only_if_the_user_chose_it(served, caplog):
     taken = served[1].removeprefix("http://")
-    with pytest.raises(InputError, match="cannot serve metrics"), Metrics().serve(Settings(metrics=taken)):
+    with pytest.raises(InputError, match="cannot serve metrics"), serve(Metrics(), Settings(metrics=taken)):
         pass
-    with Metrics().serve(Settings.model_construct(_fields_set=set(), metrics=taken)) as url:
+    with serve(Metrics(), Settings.model_construct(_fields_set=set(), metrics=taken)) as url:
         assert url is None
     assert "cannot serve metrics" in caplog.text
 
 
 def test_off_serves_nothing():
-    with Metrics().serve(Settings(metrics="off")) as url:
+    with serve(Metrics(), Settings(metrics="off")) as url:
         assert url is None

@@ -51,7 +51,7 @@ def open_scope(log, body=None, calls=None, accept_gap=False, beginning=0, topic_
     calls = [] if calls is None else calls
     scope = Scope("t", Settings(**settings), Checkpoint.parse(body), lambda name: Recorder(name, calls), None)
     ends = {partition: records[-1].offset + 1 if records else 0 for partition, records in log.items()}
-    scope.adopt(dict.fromkeys(log, beginning), Survey({"t": topic_id}, ends), accept_gap)
+    scope.adopt(dict.fromkeys(log, beginning), Survey({"t": topic_id}, ends, ends), accept_gap)
     for partition, cursor in scope.cursors.items():
         cursor.sight_end(ends[partition], 0, 0)
         cursor.finish_at_end(DAY)

@@ -10,6 +10,7 @@ import pytest
 from connector.broker import create_topic
 from connector.cli.run import run_connector
 from connector.service import service
+from connector.service.scope import Scope
 from connector.times import HOUR, SECOND, format_time
 from connector.verdicts import Network
 from connector.windows import Clock
@@ -110,13 +111,13 @@ def test_a_partition_delivered_whole_before_the_other_fits_a_small_buffer(settin
     events = story(3, 2000)
     for partition in (0, 1):
         send(settings(), [event for event in events if event["ts"] % 2 == partition], partition, partitions=2)
-    fullest, take_in = [], service.Scope.take_in
+    fullest, take_in = [], Scope.take_in
 
     def measured(scope, *arguments):
         fullest.append(scope.buffered)
         return take_in(scope, *arguments)
 
-    monkeypatch.setattr(service.Scope, "take_in", measured)
+    monkeypatch.setattr(Scope, "take_in", measured)
     run_connector(settings(max_buffered_events=1000))
     assert max(fullest) < 1000 < len(events) / 3
     assert graph.total("late_events") == 0

@@ -1,0 +1,1 @@
+"""Telling people and programs: alerts for Alertmanager, and messages for the verdict topic."""
