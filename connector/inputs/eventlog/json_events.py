@@ -24,6 +24,7 @@ from connector.inputs.text.spans import has_spans
 
 _ENVELOPE_KEYS = ("specversion", "__deleted")
 _OTHER_KEY = re.compile(rf'[{{,]\s*"(?!(?:{"|".join(FIELDS)})")([^"]*)"\s*:')
+_TIME_WITHOUT_ZONE = re.compile(r'"ts"\s*:\s*"[^"]{10}[T ][\d:.]+"')
 _FIELD_KEYS = {heading_key(field) for field in FIELDS}
 _ZONE_KEYS = {key for key, field in FIELD_OF.items() if field == "timezone"}
 
@@ -92,7 +93,8 @@ class _JsonEvents:
         if self._options.columns or not other_keys.keys().isdisjoint(_FIELD_KEYS):
             return []
         try:
-            if not other_keys.keys().isdisjoint(_ZONE_KEYS) and self._row(value_or_none(text)):
+            has_zone = not other_keys.keys().isdisjoint(_ZONE_KEYS)
+            if has_zone and _TIME_WITHOUT_ZONE.search(text) and self._row(value_or_none(text)):
                 return []
             events = self._feed.decode(Record(text.encode()))
         except InputError:

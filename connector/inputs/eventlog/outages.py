@@ -1,5 +1,6 @@
 """Outage lists as events: a thing is down for as long as any of its outages covers it."""
 
+import re
 from collections import Counter
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
@@ -14,6 +15,7 @@ from connector.inputs.text.spans import Guess
 from connector.ports import is_bundle, port_key
 
 _EXAMPLES = 5
+_LIST_SIGNS = re.compile(r"[,;|/+&\s]")
 _ENDING: dict[str, EventType] = {
     "link_down": "link_up",
     "link_failed": "link_restored",
@@ -72,7 +74,7 @@ class OutageMerger:
         for outage in outages:
             if outage.end == outage.down.ts and outage.guess is None:
                 skipped[EMPTY] += 1
-            elif self._place(outage):
+            elif sum(map(self._place, self._split(outage))):
                 fitting.add(outage.file)
             else:
                 misfits.setdefault(outage.file, outage)
@@ -84,8 +86,8 @@ class OutageMerger:
                 sources[first.file].add(first.line, [replace(e, ts=down.ts, note=down.note) for e in opening])
                 if last.end is not None:
                     sources[last.file].add(last.line, [_ending(down, last.end)])
-        for file in misfits.keys() - fitting:
-            sources[file].undated += self._nothing_fits(misfits[file])
+        for file, misfit in misfits.items():
+            sources[file].undated += [] if file in fitting else self._nothing_fits(misfit)
         for reason, passed_over in self._passed_over.items():
             skipped[reason] += len(passed_over)
             self._show(reason, passed_over)
@@ -95,6 +97,26 @@ class OutageMerger:
         if network not in self._networks:
             self._networks[network] = KnownLinks()
         return self._networks[network]
+
+    def _split(self, outage: Outage) -> list[Outage]:
+        """A cell may list several links or devices. It does if it is no name itself, and a part of it is."""
+        down, links = outage.down, self._links(outage.down.network)
+        field = "device" if down.device else "link"
+        cell = getattr(down, field)
+        if not cell or down.a or not _LIST_SIGNS.search(cell):
+            return [outage]
+
+        def is_known(name: str) -> bool:
+            named = Event(type="link_down", link=name)
+            return (
+                name in links.devices if down.device else bool(links.matches(named) or links.labelled(named))
+            )
+
+        for signs in () if is_known(cell) else (r"[,;|\n]| and | & | \+ | / ", r"[,;|/+&\s]"):
+            parts = list(dict.fromkeys(filter(None, map(str.strip, re.split(signs, cell)))))
+            if any(map(is_known, parts)):
+                return [outage._replace(down=replace(down, **{field: part})) for part in parts]  # type: ignore[arg-type]
+        return [outage]
 
     def _place(self, outage: Outage) -> bool:
         """Add the outage to the spells of what it is of. False if it fits nothing."""

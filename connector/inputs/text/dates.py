@@ -77,12 +77,27 @@ class TimeReader:
         """The zone that a heading or a cell names, or else --timezone."""
         return self._local if name is None else zone_named(name, self._local)
 
+    def stated_zone(self, cell: str, day: date) -> tzinfo | None:
+        """The zone that a time is written with, as it is on that day."""
+        clock = _split(_tidy(cell))[1]
+        if clock and "/" in (clock["zone"] or "") and not clock["offset"]:
+            return parse_timezone(clock["zone"])
+        try:
+            return clock and self._stated_zone(clock, datetime(day.year, day.month, day.day, 12))
+        except ValueError as error:
+            raise InputError(f"{shown(cell)} is not a time: {error}") from None
+
     def day(self, cell: str, later: int = 0) -> date:
         """The date that a time is written with, or one some days later."""
         day_text, clock = _split(_tidy(cell))
-        if clock and not _COMPACT.fullmatch(_tidy(cell)):
-            return self._read_day(cell, day_text) + timedelta(days=later)
-        return to_datetime(self.read(cell, UTC)).date() + timedelta(days=later)
+        try:
+            if clock and not _COMPACT.fullmatch(_tidy(cell)):
+                return self._read_day(cell, day_text) + timedelta(days=later)
+            return to_datetime(self.read(cell, UTC)).date() + timedelta(days=later)
+        except InputError:
+            raise
+        except (ValueError, OverflowError) as error:
+            raise InputError(f"{shown(cell)} is not a time: {error}") from None
 
     def read(self, cell: str, zone: tzinfo | None = None) -> int:
         """Nanoseconds since 1970. Raises InputError, without a place, for what is no time or could be two."""

@@ -20,6 +20,8 @@ TIMED_FIELDS = ("ts", "date", "start", "start_date", "end", "end_date", "snapsho
 _REMARK = re.compile(r"(.+?)(?:\s*[(\[](.+)[)\]]|(?:[\s_,-]+|\s+in\s+)(\S+|\w+ [Tt]ime))")
 _LAST_WORD = re.compile(r"(.+)[\s_-](\w+)")
 _FORMAT = re.compile(r"(?:[ymdhs]{1,4}[-/.: T]*){2,6}|24 ?h|planned|scheduled|actual", re.IGNORECASE)
+_FROM_AND_TO = {"from": "start", "to": "end"}
+_A_TIME = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?\b|\d\d?[-./]\w{1,3}[-./](\d{4}$|\d{2,4} )|\d\d?:\d\d(:\d\d)?$")
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\d_A-Z]+|\d+")
 
 
@@ -58,7 +60,9 @@ def split_zone(heading: str) -> tuple[str, str | None]:
         return heading, None
     for match in (_REMARK.fullmatch(heading), _LAST_WORD.fullmatch(heading)):
         remark = match[match.lastindex or 0].strip() if match else ""
-        if match and is_zone(remark):
+        # End Z, End Pt and End West are the ends of links.
+        is_word = remark.istitle() and len(remark) <= 4 and remark != "Utc" and heading[-1] not in ")]"
+        if match and is_zone(remark) and not is_word and not (remark == "z" and heading[-1] == "z"):
             return match[1], remark
         if match and _FORMAT.fullmatch(remark):
             return split_zone(match[1])
@@ -87,8 +91,13 @@ class Headings:
         field = self._known.get(heading_key(split_zone(heading)[0]))
         return field if field in TIMED_FIELDS else None
 
-    def match(self, headings: Sequence[str], *, positions: bool = True) -> dict[str, list[int]]:
-        """For each field that is there, the columns with the best claim to be it."""
+    def match(
+        self, headings: Sequence[str], below: Sequence[str] = (), *, positions: bool = True
+    ) -> dict[str, list[int]]:
+        """For each field that is there, the columns with the best claim to be it.
+
+        `below` is the first row, which tells whether From and To are devices or times.
+        """
         candidates = {
             field: columns
             for field, heading in self.chosen.items()
@@ -97,11 +106,19 @@ class Headings:
         taken = {column for columns in candidates.values() for column in columns}
         rest = [(column, heading) for column, heading in enumerate(headings) if column not in taken]
         for column, heading in rest:
-            if (field := self.field(heading)) and field not in self.chosen:
+            field = self.field(heading)
+            edge = _FROM_AND_TO.get(heading_key(split_zone(heading)[0]))
+            if edge in self._last_resorts and column < len(below) and _A_TIME.match(below[column]):
+                field = edge
+            if field and field not in self.chosen:
                 candidates.setdefault(field, []).append(column)
         # Beside an event's time and state, an uptime is a counter.
         is_log = "ts" in candidates and not candidates.keys().isdisjoint(("type", "state"))
-        unused = {column: heading for column, heading in reversed(rest) if not self.field(heading)}
+        unused = {
+            column: heading
+            for column, heading in reversed(rest)
+            if not self.field(heading) and heading.lower() != "update"
+        }
         by_key = {heading_key(heading): column for column, heading in unused.items()}
         by_stem = {heading_key(split_zone(heading)[0]): column for column, heading in unused.items()} | by_key
         for field, ranks in self._last_resorts.items():

@@ -16,7 +16,7 @@ from connector.inputs.text.spans import implied_cells
 from connector.inputs.text.vocabulary import SPAN_COLUMNS
 
 # Producers use these words for structures of their own, too.
-_SECONDARY = ("label", "impact", "zone", "duration", "group")
+_SECONDARY = ("label", "impact", "zone", "duration", "group", "state")
 
 
 class ObjectReader:

@@ -4,10 +4,10 @@ from connector.errors import InputError
 from connector.inputs.text.document import Document, shown, tidy
 from connector.inputs.text.options import ReadOptions
 from connector.inputs.text.tables import find_table
-from connector.inputs.text.vocabulary import DEVICE_COLUMNS, LINK_COLUMNS, SPAN_COLUMNS, TIME_COLUMNS
+from connector.inputs.text.vocabulary import DEVICE_COLUMNS, LINK_COLUMNS, LOOSE_SPAN_COLUMNS, TIME_COLUMNS
 from connector.inputs.text.workbooks import read_sheets
 
-_COLUMNS = {**LINK_COLUMNS, **DEVICE_COLUMNS, **TIME_COLUMNS, **SPAN_COLUMNS, "group": ("srlg", "duct")}
+_COLUMNS = {**LINK_COLUMNS, **DEVICE_COLUMNS, **TIME_COLUMNS, **LOOSE_SPAN_COLUMNS, "group": ("srlg", "duct")}
 _LINKS = [{"a", "b"}, {"device", "b"}]
 
 
@@ -44,4 +44,4 @@ def _unlikeness(sheet: Document, options: ReadOptions) -> int:
         return 0
     if table is None:
         return 2
-    return 3 if table.fields.keys() & {"ts", *SPAN_COLUMNS} else int("group" in table.fields)
+    return 3 if table.fields.keys() & {"ts", *LOOSE_SPAN_COLUMNS} else int("group" in table.fields)

@@ -20,6 +20,7 @@ TIME_FIELDS = (*TIME_COLUMNS, *SPAN_COLUMNS, *OTHER_SPAN_COLUMNS)
 STARTS = ("start", "start_date")
 ENDS = ("end", "end_date")
 _ONLY_A_CLOCK = re.compile(r"\d\d?(:\d\d| ?[ap]\.?m\b)(?!.* \d{4}$)", re.IGNORECASE)
+_BARE_CLOCK = re.compile(r"(\d\d??)[.h]?(\d\d)?((?: ?[A-Za-z]{1,4})?)", re.ASCII)
 _NO_END = ("ongoing", "open", "now", "present")
 
 
@@ -101,21 +102,37 @@ def span_of(row: Mapping[str, str], times: TimeReader) -> Span:
     # One date column may serve two columns of clock times.
     day = present(row.get("start_date")) or present(row.get("date"))
     edge = "ts" if row.keys().isdisjoint(STARTS) else "start"
-    first = with_day(day, present(row.get(edge)))
+    first = with_day(day, _as_clock(present(row.get(edge)), day))
     if first is None or (edge == "start" and not any(present(row.get(field)) for field in STARTS)):
         raise InputError("the row has no start")
     zone = zone_of(row, edge, times)
+    last_day = present(row.get("end_date"))
+    last = with_day(last_day, _as_clock(present(row.get("end")), last_day or day))
+    end_zone = zone_of(row, "end", times)
+    if last and _ONLY_A_CLOCK.match(last):
+        # In "22:00 to 02:00 EST", the zone is said once for both.
+        zones = [times.stated_zone(cell, times.day(first)) for cell in (first, last)]
+        zone, end_zone = zones[0] or zones[1] or zone, zones[1] or zones[0] or end_zone
     start = times.read(first, zone)
-    last = with_day(present(row.get("end_date")), present(row.get("end")))
     if last is None:
         span = _by_duration(row, start, has_clock(first))
     elif last.lower() in _NO_END:
         span = Span(start, None)
     else:
-        span = _by_end(start, first, last, zone_of(row, "end", times), times)
+        span = _by_end(start, first, last, end_zone, times)
     if span.end is not None and span.end >= MAX_TIME:
         raise InputError("the end is not between 1970 and 2261")
-    return span._replace(guess=span.guess or _other_span(span, row, times) or _in_summer(span, zone, first))
+    return span._replace(
+        guess=span.guess
+        or _other_span(span, row, times)
+        or _in_summer(span, zone_of(row, edge, times), first)
+    )
+
+
+def _as_clock(cell: str | None, day: str | None) -> str | None:
+    """Beside a date, 2200, 22.00, 22h00 and 22 are times of day, and not seconds into 1970."""
+    clock = _BARE_CLOCK.fullmatch(cell) if cell and day else None
+    return f"{clock[1]}:{clock[2] or '00'}{clock[3]}" if clock else cell
 
 
 def _by_duration(row: Mapping[str, str], start: int, is_timed: bool) -> Span:

@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, pairwise
 
 from connector.errors import InputError
 from connector.inputs.text.document import Document, lines_of, shown
@@ -163,13 +163,13 @@ def find_table(
     known = Headings(vocabulary, options.columns)
     chosen = known.chosen
     head = _head(document)
-    for line, content in head:
+    for (line, content), (_, below) in pairwise([*head, (0, "")]):
         for separator in SEPARATORS:
             # A title or a comment is made of words too, so spaces separate only where nothing else could.
             if separator == SPACES and any(sign in content for sign in ",;|"):
                 continue
             headings = split_line(content.removeprefix("#"), separator)
-            candidates = known.match(headings)
+            candidates = known.match(headings, split_line(below, separator))
             if not candidates or not chosen.keys() <= candidates.keys():
                 continue
             if not any(map(set(candidates).issuperset, shapes)):

@@ -82,29 +82,36 @@ LABEL_COLUMNS = {
     )
 }
 SPAN_COLUMNS = {
-    "start": (
-        *_headings(
-            "start_time started started_at starts begin began since down_at down_since time_down "
-            "failure_start outage_start"
-        ),
-        *_last_resorts(*_headings("down_time down went_down failed_at start_date_time begin_time starts_at")),
-        *_last_resorts(
-            *_end_headings("planned scheduled actual window maintenance work", "start start_time")
-        ),
-        *_last_resorts("planned_start_date", "scheduled_start_date"),
+    "start": _headings(
+        "start_time started started_at starts begin began since down_at down_since time_down "
+        "failure_start outage_start"
     ),
-    "start_date": _last_resorts("down_date", "date_down"),
-    "end": (
-        *_headings(
-            "end_time ended ended_at ends stop finish until up_at time_up restored restored_at resolved_at "
-            "failure_end outage_end"
-        ),
-        *_last_resorts(*_headings("up_time up came_up end_date_time finish_time stop_time ends_at")),
-        *_last_resorts(*_headings("restore_time restoration_time recovery_time recovered_at cleared_at")),
-        *_last_resorts(*_end_headings("planned scheduled actual window maintenance work", "end end_time")),
-        *_last_resorts("planned_end_date", "scheduled_end_date"),
+    "start_date": (),
+    "end": _headings(
+        "end_time ended ended_at ends stop finish until up_at time_up restored restored_at resolved_at "
+        "failure_end outage_end"
     ),
-    "end_date": _last_resorts("up_date", "date_up"),
+    "end_date": (),
+}
+_WORK = "planned scheduled actual window maintenance work outage"
+# Only where a span is expected: in an inventory, Up and Down may be speeds.
+LOOSE_SPAN_COLUMNS = {
+    field: (*SPAN_COLUMNS[field], *_last_resorts(*_end_headings(_WORK, edge), *_headings(others)))
+    for field, edge, others in (
+        (
+            "start",
+            "start start_time",
+            "down_time down went_down failed_at start_date_time begin_time starts_at",
+        ),
+        ("start_date", "start_date", "down_date date_down"),
+        (
+            "end",
+            "end end_time",
+            "up_time up came_up end_date_time finish_time stop_time ends_at restore_time restoration_time "
+            "recovery_time recovered_at cleared_at",
+        ),
+        ("end_date", "end_date", "up_date date_up"),
+    )
 }
 # Times that outrank a plain start or end, if they are filled in.
 OTHER_SPAN_COLUMNS = {
@@ -150,7 +157,7 @@ _STATES = {
 _NOT_IN_SERVICE_YET_OR_STILL = ("planned", "future", "underconstruction", "staged", "decommissioning")
 _BLANKS = ("-", "--", "\u2013", "\u2014", "n/a", "#n/a", "null", "none", "nan", "nat", "\\n")
 _CANCELLED = re.compile(r"(closed|change|work|maintenance)?(cancell?ed|cancel|withdrawn|calledoff|rejected)")
-_NUMBERED = re.compile(r"([^\W\d]*)[-_ #]?\d+(\.0)?")
+_NUMBERED = re.compile(r"([^\W\d]*[-_ #]?)\d+(\.0)?")
 
 
 def state_of(word: str) -> str | None:
@@ -177,9 +184,13 @@ def group_names(cell: str, others: Collection[str] = ()) -> list[str]:
     inner = cell.strip("[](){} ")
     for separator in (r"[,;|\n]| and | & ", r"[,;|\s]"):
         parts = _parts(inner, separator)
-        numbered = [_NUMBERED.fullmatch(part) for part in parts]
-        if parts and all(numbered) and len({match[1].casefold() for match in numbered if match} - {""}) <= 1:
+        stems = [match[1] for part in parts if (match := _NUMBERED.fullmatch(part))]
+        if not parts or len(stems) < len(parts):
+            continue
+        if len({heading_key(stem) for stem in stems}) == 1:
             return parts
+        if not any(stems[1:]) and " " not in inner[len(stems[0]) :].replace(", ", ""):
+            return [parts[0], *(stems[0] + part for part in parts[1:])]  # as in "duct 1, 2"
     parts = _parts(inner, r"[,;|/+\n]")
     return parts if len(parts) > 1 and any(part in others for part in parts) else [cell]
 

@@ -16,6 +16,7 @@ from connector.inputs.text.options import ReadOptions
 
 _ROW = re.compile(rb"<(?:\w+:)?row[ />]")
 _UNCOMPUTED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f(?:[^>]*/>|[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3}\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
 _LITERALS = re.compile(r'"[^"]*"|\[\$[^\]]*\]|\\.')
 _CELL_COST = 16  # in bytes: even an empty cell takes time, and one cell far to the right makes thousands
 
@@ -30,13 +31,13 @@ class Sheet(NamedTuple):
 def read_sheets(data: bytes, options: ReadOptions) -> list[Sheet]:
     """Raises InputError, without a place, for another kind of archive, or one that is past a limit."""
     try:
-        _check(data, options)
+        merged = _survey(data, options)
         with needing("xlsx", "an Excel workbook"):
             import openpyxl
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which hold no data
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-            return list(_sheets(book, options))
+            return list(_sheets(book, merged, options))
     except InputError:
         raise
     except Exception as error:  # The library fails on a damaged file in many ways.
@@ -45,7 +46,9 @@ def read_sheets(data: bytes, options: ReadOptions) -> list[Sheet]:
         ) from None
 
 
-def _check(data: bytes, options: ReadOptions) -> None:
+def _survey(data: bytes, options: ReadOptions) -> dict[str, dict[str, int]]:
+    """Check the limits. For each part, the result has the first cell and last row of each merged range."""
+    merged: dict[str, dict[str, int]] = {}
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         parts = archive.infolist()
         if not any(part.filename.lower().endswith("workbook.xml") for part in parts):
@@ -62,6 +65,8 @@ def _check(data: bytes, options: ReadOptions) -> None:
             with archive.open(part) as stream:
                 while piece := stream.read(2**22):
                     rows += len(_ROW.findall(piece))
+                    ranges = {cell.decode(): int(row) for cell, row in _MERGED.findall(piece)}
+                    merged.setdefault(part.filename, {}).update(ranges)
                     if b"<!ENTITY" in piece:
                         raise InputError("the workbook declares XML entities, which no spreadsheet does")
                     if b"<f" in piece and (formula := _UNCOMPUTED.search(piece)):
@@ -71,23 +76,32 @@ def _check(data: bytes, options: ReadOptions) -> None:
                         )
                     if rows - 1 > options.max_rows:
                         raise past_limit("its rows are more than", options.max_rows, "--max-rows")
+    return merged
 
 
-def _sheets(book: Any, options: ReadOptions) -> Iterator[Sheet]:
+def _sheets(book: Any, merged: dict[str, dict[str, int]], options: ReadOptions) -> Iterator[Sheet]:
     size = 0
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # Some writers state a wrong range.
+        last_rows = merged.get(sheet._worksheet_path, {})
+        spanning: dict[int, tuple[int, str]] = {}  # by column: a merged cell's last row, and its text
         lines, struck = [], []
         writer = csv.writer(buffer := io.StringIO(), lineterminator="\n")
         for number, row in enumerate(sheet.iter_rows(), 1):
             filled = [cell for cell in row if cell.value is not None]
-            cells = [""] * (filled[-1].column if filled else 0)
+            spanning = {column: span for column, span in spanning.items() if span[0] >= number}
+            texts = {column: text for column, (_, text) in spanning.items()} if filled else {}
             for cell in filled:
-                cells[cell.column - 1] = _text(cell)
+                texts[cell.column] = _text(cell)
+                if last_rows and cell.coordinate in last_rows:
+                    spanning[cell.column] = last_rows[cell.coordinate], texts[cell.column]
+            cells = [""] * max(texts, default=0)
+            for column, text in texts.items():
+                cells[column - 1] = text
             if any(cell.font and cell.font.strike for cell in filled):
                 struck.append(number)
             length = sum(map(len, cells))
-            size += length + _CELL_COST * max(len(row), 4)
+            size += length + _CELL_COST * max(len(row), len(spanning), 4)
             if length > options.max_line:
                 raise past_limit(f"the bytes of row {number:,} are more than", options.max_line, "--max-line")
             if size > options.max_document:

@@ -8,14 +8,14 @@ from connector.inputs.text.spans import Guess, Span, span_of
 from connector.inputs.text.vocabulary import (
     DURATION_COLUMNS,
     LABEL_COLUMNS,
+    LOOSE_SPAN_COLUMNS,
     OTHER_SPAN_COLUMNS,
-    SPAN_COLUMNS,
     ZONE_COLUMNS,
     is_cancelled,
 )
 
 WORK_COLUMNS = {
-    **SPAN_COLUMNS,
+    **LOOSE_SPAN_COLUMNS,
     **OTHER_SPAN_COLUMNS,
     **DURATION_COLUMNS,
     **ZONE_COLUMNS,

@@ -46,10 +46,10 @@ _REGIONS = {
         "Europe/Berlin": "CET/CEST",
         "Europe/Helsinki": "EET/EEST",
         "Europe/London": "GMT/BST",
-        "America/New_York": "ET EST/EDT EASTERNTIME",
+        "America/New_York": "ET EST/EDT EASTERN EASTERNTIME",
         "America/Chicago": "CT CST/CDT CENTRALTIME",
         "America/Denver": "MT MST/MDT MOUNTAINTIME",
-        "America/Los_Angeles": "PT PST/PDT PACIFICTIME",
+        "America/Los_Angeles": "PT PST/PDT PACIFIC PACIFICTIME",
         "UTC": "Z UT UTC GMT ZULU",
     }.items()
     for name in names.split()
@@ -84,9 +84,26 @@ def zone_named(name: str, local: tzinfo) -> tzinfo:
         return local
     if key in ZONE_HOURS:
         return timezone(timedelta(hours=ZONE_HOURS[key]), key) if ZONE_HOURS[key] else UTC
-    if "/" in name:
-        return parse_timezone(name)
-    raise unknown_zone(name)
+    try:
+        return parse_timezone(name) if "/" in name else _Unknown(name)
+    except InputError:
+        return _Unknown(name)
+
+
+class _Unknown(tzinfo):
+    """It is an error only for a time that needs it, and not for one with an offset of its own."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def utcoffset(self, moment: datetime | None) -> timedelta:
+        raise unknown_zone(self._name)
+
+    def dst(self, moment: datetime | None) -> None:
+        return None
+
+    def tzname(self, moment: datetime | None) -> None:
+        return None
 
 
 def unknown_zone(name: str) -> InputError:
