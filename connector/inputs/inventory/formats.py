@@ -24,6 +24,7 @@ from connector.inputs.inventory.inventory import Inventory
 from connector.inputs.inventory.netbox_csv import find_netbox_table, read_netbox_csv
 from connector.inputs.inventory.netbox_rest import looks_like_netbox, read_netbox_rest
 from connector.inputs.inventory.node_link import read_node_link
+from connector.inputs.inventory.routers import read_folder, read_router_view
 from connector.inputs.inventory.values import object_of, text_of
 from connector.inputs.text import (
     DEFAULT_OPTIONS,
@@ -39,10 +40,14 @@ _YAML_KEY = re.compile(r"""^["']?(topology|nodes|links|edges)["']? *:(\s|$)""", 
 
 
 def load_inventory(path: str | Path, options: ReadOptions = DEFAULT_OPTIONS) -> Inventory:
+    if Path(path).is_dir():
+        return read_folder(path, options)
     return read_inventory(read_document(path, options), options)
 
 
 def read_inventory(document: Document, options: ReadOptions = DEFAULT_OPTIONS) -> Inventory:
+    if inventory := read_router_view(document, options):
+        return inventory
     if looks_like_json(document):
         return _read_values(document, list(read_json_values(document)))
     if inventory := read_marked_inventory(document):
