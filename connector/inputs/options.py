@@ -13,6 +13,7 @@ def read_options(settings: Settings, *, start: int = 0, spell_out: bool = False)
         topology=settings.topology,
         network=settings.network,
         feed=None if settings.feed.lower() == "offconn" else settings.feed,
+        feed_settings=settings,
         aliases=settings.aliases,
         group_by=settings.group_by,
         year=settings.year,

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 
 from connector.errors import InputError
 from connector.events import FIELDS, Event
@@ -15,7 +16,9 @@ from connector.inputs.eventlog.records import (
 )
 from connector.inputs.eventlog.repeats import RepeatedLines, pieces
 from connector.inputs.eventlog.rows import COLUMNS, FIELD_OF, RowReader, row_of, rows_in
-from connector.inputs.feeds import Feed, Record
+from connector.inputs.feeds import Feed, Record, envelopes
+from connector.inputs.feeds.base import UNDATED
+from connector.inputs.inventory.values import object_of
 from connector.inputs.text import Document, heading_key, shown
 from connector.inputs.text.ignored import doubt_ignored
 from connector.inputs.text.json_values import parse_json
@@ -37,6 +40,7 @@ class _JsonEvents:
     def __init__(self, document: Document, feed: Feed, options: FileOptions, skipped: Skipped) -> None:
         self._document = document
         self._feed = feed
+        self._own_feed = replace(feed, read=envelopes.read)
         self._options = options
         self._skipped = skipped
         self._rows = RowReader(document, options, feed.aliases, skipped)
@@ -81,11 +85,8 @@ class _JsonEvents:
             self._is_empty = False
             if events := self._plain_events(text):
                 self._rows.source.add(line, events)
-                continue
-            try:
+            else:
                 self._read_other(line, text)
-            except InputError as error:
-                self._skipped.bad_row(self._document, line, error, text)
 
     def _plain_events(self, text: str) -> list[Event]:
         """None where the feed would refuse the record, or would miss a field that it spells otherwise."""
@@ -96,9 +97,10 @@ class _JsonEvents:
             has_zone = not other_keys.keys().isdisjoint(_ZONE_KEYS)
             if has_zone and _TIME_WITHOUT_ZONE.search(text) and self._row(value_or_none(text)):
                 return []
-            events = self._feed.decode(Record(text.encode()))
         except InputError:
             return []
+        decoded = self._own_feed.take(Record(text.encode()))
+        events = [] if decoded.error or decoded.is_skipped else decoded.events
         for key, spelling in other_keys.items() if events else ():
             if FIELD_OF.get(key) in ("a_port", "b_port", "link"):
                 self._ignored[spelling] = None
@@ -110,12 +112,33 @@ class _JsonEvents:
         return None
 
     def _read_other(self, line: int, text: str) -> None:
-        value = parse_json(text)
-        if row := self._row(value):
+        try:
+            value = parse_json(text)
+            # What `convert` wrote of an unread record has more fields than a row.
+            row = None if object_of(value).get("type") == "unread" else self._row(value)
+        except InputError as error:
+            self._pass_over(line, text, error)
+            return
+        if row:
             self._rows.add(line, row, is_outage=has_spans(row))
             self._ignored |= dict.fromkeys(self._objects.unused(value))
             doubt_ignored(self._document, self._objects.unused_cells(line, value), row)
-        elif events := self._feed.decode(Record(text.encode())):
-            self._rows.source.add(line, events)
         else:
+            self._pass_over(line, text, None)
+
+    def _pass_over(self, line: int, text: str, error: InputError | None) -> None:
+        """What is neither an event nor a row may be a record of --feed, or may name a port that failed."""
+        source, decoded = self._rows.source, self._feed.take(Record(text.encode()))
+        error = error or decoded.error
+        events = [event for event in decoded.events if not error or event.type == "unread"]
+        for event in events:
+            if event.ts != UNDATED or event.type != "unread":
+                source.add(line, [event])
+            elif source.times:
+                source.add(line, [replace(event, ts=source.times[-1])])
+            else:
+                source.undated.append(event)
+        if error:
+            self._skipped.bad_row(self._document, line, error, "" if events else text)
+        elif decoded.is_skipped:
             self._skipped.counts[UNRELATED] += 1

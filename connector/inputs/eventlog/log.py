@@ -13,6 +13,7 @@ from operator import attrgetter, gt
 from pathlib import Path
 from typing import Any
 
+from connector.config.feeds import FeedSettings
 from connector.errors import InputError
 from connector.events import DEFAULT_NETWORK, FIELDS, Event
 from connector.inputs.eventlog.known_links import subject_fields, subject_name
@@ -32,6 +33,7 @@ class FileOptions(ReadOptions):
     topology: str | Path | Inventory | None = None
     network: str = DEFAULT_NETWORK
     feed: str | None = None  # None: offconn's own events, tables and snapshots
+    feed_settings: FeedSettings | None = None  # for what only a feed's own reader needs
     year: int | None = None
     skip_bad: bool = False
     start: int = 0  # when the topology comes into being, if there is no event to go by
@@ -67,7 +69,7 @@ class Source:
     events: list[Event] = field(default_factory=list)
     times: list[int] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
-    undated: list[Event] = field(default_factory=list)  # doubts that hold from their network's first event
+    undated: list[Event] = field(default_factory=list)  # doubts; they hold from their network's first event
 
     def add(self, line: int, events: Iterable[Event]) -> None:
         for event in events:

@@ -22,7 +22,7 @@ from connector.inputs.eventlog.snapshots import (
     hides_changes,
     table_snapshots,
 )
-from connector.inputs.feeds import open_feed
+from connector.inputs.feeds import Feed, feed_of, open_feed
 from connector.inputs.inventory import Inventory, load_inventory, read_inventory
 from connector.inputs.inventory.edge_list import find_edge_table
 from connector.inputs.inventory.formats import is_whole_inventory, read_marked_inventory, value_inventory
@@ -82,6 +82,14 @@ def _report(on_progress: Callable[[float], object], done: int, share: float) -> 
     on_progress(done + share)
 
 
+def _open_feed(options: FileOptions, aliases: dict[str, str]) -> Feed:
+    if options.feed_settings is None:
+        return open_feed(
+            options.feed or "offconn", aliases=aliases, timezone=options.timezone, network=options.network
+        )
+    return replace(feed_of(options.feed_settings, aliases), network=options.network)
+
+
 def _first_object(document: Document) -> dict[str, Any]:
     try:
         return object_of(next(read_json_values(document), (1, None))[1])
@@ -98,9 +106,7 @@ class _Reader:
         inventory = topology if isinstance(topology, Inventory) else None
         self.parts = Parts(inventory, list(inventory.notes) if inventory else [])
         self.aliases = aliases = {**(inventory.aliases if inventory else {}), **options.aliases}
-        self.feed = open_feed(
-            options.feed or "offconn", aliases=aliases, timezone=options.timezone, network=options.network
-        )
+        self.feed = _open_feed(options, aliases)
         self.skipped = Skipped(options.skip_bad)
         # Where a snapshot's date is in doubt, those of the others may settle it, so they are read last.
         self.dated: list[tuple[str, Inventory, str, int]] = []

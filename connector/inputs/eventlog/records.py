@@ -2,71 +2,38 @@
 
 import time
 from collections.abc import Iterable, Iterator
-from datetime import datetime, timedelta
 from itertools import islice
 from typing import Any
 
 from connector.errors import InputError
-from connector.events import Event
 from connector.inputs.eventlog.log import FileOptions, Skipped, Source
-from connector.inputs.feeds import Feed, Record
+from connector.inputs.feeds import Feed, SavedRecords
 from connector.inputs.text import Document, looks_like_json, scan_json, shown
 from connector.inputs.text.document import lines_of
 from connector.inputs.text.json_values import parse_json
-from connector.times import DAY, from_datetime, to_datetime
 
 UNRELATED = "records about something else"
+_SMALL_ARRAY = 2**16  # characters
 
 
 def read_records(document: Document, feed: Feed, options: FileOptions, skipped: Skipped) -> Source:
     source = Source(document.name)
-    years = _MissingYears(document, options)
-    for line, text in document.track(record_texts(document)):
-        try:
-            events = years.decode(feed, line, text.encode())
-        except InputError as error:
-            skipped.bad_row(document, line, error, text)
-            continue
-        source.add(line, events)
-        if not events:
+    saved = SavedRecords(feed, options.year, document.saved_at or time.time_ns())
+    # gNMIc writes the updates of one notification as one array.
+    records = record_texts(document, _SMALL_ARRAY if (options.feed or "").lower() == "gnmic" else 0)
+    for line, text in document.track(records):
+        decoded = saved.read(line, text.encode())
+        source.add(line, events := decoded.events)
+        if decoded.error:
+            skipped.bad_row(document, line, decoded.error, "" if events else text)
+        elif decoded.is_skipped:
             skipped.counts[UNRELATED] += 1
-    if not source.events:
+    for place, remark in saved.finish():
+        document.note(place, remark)
+    source.times = [event.ts for event in source.events]  # as they are now settled
+    if all(event.type == "unread" for event in source.events):
         document.note(None, f"no record in it is an event of the feed {shown(options.feed)}")
     return source
-
-
-class _MissingYears:
-    """Supplies what a Kafka record's timestamp would: a feed puts a yearless date in the nearest year.
-
-    The first such line is in --year, or else in the year before the file was saved. Each later one is
-    nearest to the line before it, so a log can run across New Year.
-    """
-
-    def __init__(self, document: Document, options: FileOptions) -> None:
-        self._document = document
-        self._options = options
-        self._year: int | None = None
-        if options.year:
-            start, end = datetime(options.year, 1, 1), datetime(options.year + 1, 1, 1)
-            self._near = from_datetime(start + (end - start - timedelta(milliseconds=1)) / 2)
-        else:
-            self._near = (document.saved_at or time.time_ns()) - 180 * DAY
-
-    def decode(self, feed: Feed, line: int, value: bytes) -> list[Event]:
-        try:
-            return feed.decode(Record(value))
-        except InputError:
-            events = feed.decode(Record(value, self._near))
-            # An event that takes the stand-in as it is has no time at all.
-            if not events or any(event.ts == self._near for event in events):
-                raise
-        self._near = events[-1].ts + 1
-        year = to_datetime(events[-1].ts).astimezone(self._options.timezone).year
-        if year != (self._year or self._options.year):
-            advice = "" if self._year else "; if that is wrong, set --year"
-            self._document.note(line, f"the date has no year, and is taken to be in {year}{advice}")
-        self._year = year
-        return events
 
 
 def value_or_none(text: str) -> Any:
@@ -76,10 +43,10 @@ def value_or_none(text: str) -> Any:
         return None
 
 
-def record_texts(document: Document) -> Iterator[tuple[int, str]]:
+def record_texts(document: Document, whole_arrays: int = 0) -> Iterator[tuple[int, str]]:
     """Each record's line and text. With one to a line, a damaged record spoils no other."""
     if looks_like_json(document) and not is_one_to_a_line(document):
-        for line, _, text in scan_json(document):
+        for line, _, text in scan_json(document, whole_arrays):
             yield line, text
         return
     yield from line_texts(enumerate(lines_of(document.text), 1))

@@ -24,14 +24,15 @@ def read_json_values(document: Document) -> Iterator[tuple[int, Any]]:
         yield line, value
 
 
-def scan_json(document: Document) -> Iterator[tuple[int, Any, str]]:
-    """As `read_json_values`, with each value's own text."""
+def scan_json(document: Document, whole_arrays: int = 0) -> Iterator[tuple[int, Any, str]]:
+    """As `read_json_values`, with each value's own text. Arrays up to `whole_arrays` long stay whole."""
     text = document.text
     line, counted = 1, 0
     array_start = None
     offset = _skip(text, 0)
     while offset < len(text):
-        if text[offset] == "[" and array_start is None:
+        opens = text[offset] == "[" and array_start is None
+        if opens and not (whole_arrays and _ends_within(text, offset, whole_arrays)):
             array_start, end = offset, offset + 1
         elif text[offset] == "]" and array_start is not None:
             array_start, end = None, offset + 1
@@ -54,6 +55,14 @@ def parse_json(text: str) -> Any:
         return _DECODER.decode(text)
     except (ValueError, RecursionError) as error:
         raise InputError(_explain(error)) from None
+
+
+def _ends_within(text: str, offset: int, size: int) -> bool:
+    try:
+        _DECODER.raw_decode(text[offset : offset + size])
+    except (ValueError, RecursionError):
+        return False
+    return True
 
 
 def _skip(text: str, offset: int) -> int:
