@@ -2,16 +2,18 @@
 
 import re
 from typing import Annotated, Literal, Self
+from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo
 
 from pydantic import (
     BeforeValidator,
     Field,
+    SecretStr,
     field_validator,
     model_validator,
 )
 
-from connector.config.types import Metavar, Name, Section, as_items, as_mapping
+from connector.config.types import File, Metavar, Name, Section, as_items, as_mapping
 
 _GROUPS = ("port", "up", "down", "state", "neighbour", "level", "bundle")
 
@@ -66,10 +68,36 @@ class FeedSettings(Section):
             description="Another syslog message to read, with the groups port and state. Repeatable.",
         )
     )
+    schema_registry: Annotated[str, Metavar("URL")] | None = Field(
+        default=None, description="A schema registry, for records in Avro or Protobuf."
+    )
+    schema_registry_username: SecretStr | None = Field(default=None, description="Its user, or API key.")
+    schema_registry_password: SecretStr | None = Field(default=None, description="Its password, or secret.")
+    schema_registry_ca_file: File | None = Field(
+        default=None, description="PEM certificates to trust for the registry, instead of the system's."
+    )
+    protobuf_descriptors: File | None = Field(
+        default=None, description="The descriptor set of Protobuf records, from protoc --descriptor_set_out."
+    )
 
     @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.timezone)
+
+    @field_validator("schema_registry")
+    @classmethod
+    def _check_url(cls, value: str | None) -> str | None:
+        if value is None:
+            return None
+        if "@" in value:
+            raise ValueError(
+                "put credentials in OFFCONN_SCHEMA_REGISTRY_USERNAME and OFFCONN_SCHEMA_REGISTRY_PASSWORD"
+            )
+        url = urlsplit(value := value.strip())
+        is_plain = re.fullmatch(r"[!-~]+", value) and not url.query and not url.fragment
+        if url.scheme not in ("http", "https") or not url.hostname or url.port == 0 or not is_plain:
+            raise ValueError("should be a URL such as http://registry:8081")
+        return value
 
     @field_validator("timezone")
     @classmethod

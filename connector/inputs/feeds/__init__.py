@@ -60,4 +60,10 @@ def feed_of(settings: FeedSettings, aliases: Mapping[str, str] | None = None) ->
     """The feed that the settings describe. Their aliases outrank those given here, an inventory's."""
     aliases = {**(aliases or {}), **settings.aliases}
     feed = open_feed(settings.feed, aliases=aliases, timezone=settings.zone, network=settings.network)
+    if settings.schema_registry:
+        from connector.inputs.feeds.registry import WireFormat  # TLS and HTTP are slow to import.
+
+        feed = replace(feed, wire_format=WireFormat(settings))
+    elif settings.protobuf_descriptors:
+        raise InputError("--protobuf-descriptors needs --schema-registry, which names each record's message")
     return replace(feed, patterns=Patterns(settings.syslog_pattern))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import tzinfo
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from connector.errors import InputError
 from connector.events import Event, event_from_mapping, load_json
@@ -13,6 +13,9 @@ from connector.inputs.feeds.aliases import Aliases
 from connector.inputs.feeds.clocks import Item, Stamped, choose_time, event_of
 from connector.inputs.feeds.syslog_patterns import Patterns
 from connector.times import parse_time
+
+if TYPE_CHECKING:
+    from connector.inputs.feeds.registry import WireFormat
 
 # The time of an unread record that bears none, until its place in the log gives it one.
 UNDATED = 0
@@ -56,9 +59,12 @@ class Feed:
     patterns: Patterns
     # These readers look for unread failures themselves, since they know which messages are harmless.
     is_thorough: bool = False
+    wire_format: "WireFormat | None" = None
 
     def prepare(self, values: Iterable[bytes | None]) -> None:
         """Fetch what these records need. ServerUnavailableError means that it is to be tried again."""
+        if self.wire_format:
+            self.wire_format.prepare(values)
 
     def decode(self, record: Record) -> list[Event]:
         """The events of a record taken by itself. InputError if it is malformed."""
@@ -73,6 +79,8 @@ class Feed:
         if not value or value.isspace():
             return Decoded([])
         try:
+            if self.wire_format:
+                value = self.wire_format.unpack(value)
             items = list(self.read(value, record, self))
         except InputError as problem:
             items, error = [], problem
