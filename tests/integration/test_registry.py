@@ -33,7 +33,9 @@ import "google/protobuf/timestamp.proto";
 message Other { string note = 1; }
 message Feed {
   enum Type { TYPE_LINK_UP = 0; TYPE_LINK_DOWN = 1; }
-  message Change { Type type = 1; string a = 2; string b = 3; string a_port = 4; google.protobuf.Timestamp ts = 5; }
+  message Change {
+    Type type = 1; string a = 2; string b = 3; string a_port = 4; google.protobuf.Timestamp ts = 5;
+  }
 }
 """
 DESCRIPTOR = """
@@ -41,7 +43,9 @@ name: "net.proto" package: "net" syntax: "proto3" dependency: "google/protobuf/t
 message_type { name: "Other" field { name: "note" number: 1 type: TYPE_STRING } }
 message_type {
   name: "Feed"
-  enum_type { name: "Type" value { name: "TYPE_LINK_UP" number: 0 } value { name: "TYPE_LINK_DOWN" number: 1 } }
+  enum_type {
+    name: "Type" value { name: "TYPE_LINK_UP" number: 0 } value { name: "TYPE_LINK_DOWN" number: 1 }
+  }
   nested_type {
     name: "Change"
     field { name: "type" number: 1 type: TYPE_ENUM type_name: ".net.Feed.Type" }
@@ -61,7 +65,7 @@ def registry():
         yield server
 
 
-def record_schema(name, **fields):
+def record_schema(name, /, **fields):
     return {
         "type": "record",
         "name": name,
@@ -191,7 +195,8 @@ def test_bad_records_and_schemas_are_set_aside(registry, protobuf):
     }
     feed.prepare(faults)
     for value, cause in faults.items():
-        assert pytest.raises(InputError, feed.decode, Record(value)).match(cause)
+        with pytest.raises(InputError, match=cause):
+            feed.decode(Record(value))
     rng, proto = random.Random(1), FEED_CHANGE + change(a="a", b="b").SerializeToString()
     for start, body in [(header, link), (proto_header, proto)] * 1000:
         at = rng.randrange(len(body))

@@ -78,7 +78,7 @@ def _schema_id(value: bytes) -> int | None:
 
 
 def _tidy(value: Any, depth: int) -> Any:
-    """A schema gives every record all its fields, but the feeds tell records apart by those that they have."""
+    """A schema gives every record all its fields, but feeds tell records apart by those that they have."""
     if depth > MAX_NESTING:
         raise InputError(f"the record is nested deeper than the limit of {MAX_NESTING} levels")
     if isinstance(value, dict):
