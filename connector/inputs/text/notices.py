@@ -14,6 +14,7 @@ from connector.inputs.text.vocabulary import is_cancelled
 
 _CALENDAR = re.compile(r"\s*BEGIN:V(CALENDAR|EVENT)\s", re.IGNORECASE)
 _EVENT = re.compile(r"^BEGIN:VEVENT[ \t]*$", re.IGNORECASE | re.MULTILINE)
+_CIRCUITS = re.compile(r'"[Cc](ircuits|IRCUITS)"')
 _REPEATS = ("RRULE", "RDATE")
 
 
@@ -86,7 +87,7 @@ def _standing(document: Document, notices: list[Notice]) -> list[Notice]:
 
 
 def _holds_json_notices(document: Document) -> bool:
-    if not looks_like_json(document):
+    if not looks_like_json(document) or not _CIRCUITS.search(document.text, 0, 2**18):
         return False
     try:
         first = next(read_json_values(document), (1, None))[1]

@@ -7,7 +7,6 @@ import re
 import tempfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
 from typing import IO, Any
 
 from connector.errors import InputError
@@ -21,49 +20,45 @@ _PACKINGS: list[tuple[re.Pattern[bytes], Callable[[IO[bytes]], Any]]] = [
 ]
 ZIP = b"PK\x03\x04"
 _SIGNATURE_BYTES = 10
-# Past this much, what is read waits on disk, or is read again, until the whole file has passed the limits.
-_KEPT_BYTES = 2**28
+# A larger file is only measured, and read again if it is within the limits. A pipe's bytes wait on disk.
+_KEPT_BYTES = 2**27
 
 
 class _Rejoined:
     """A stream whose first bytes have been looked at."""
 
-    def __init__(self, head: bytes, rest: IO[bytes]) -> None:
-        self._head, self._rest = head, rest
+    def __init__(self, head: bytes, read: Callable[[int], bytes]) -> None:
+        self._head, self._read = head, read
 
     def read(self, size: int) -> bytes:
         head, self._head = self._head[:size], self._head[size:]
-        return head + self._rest.read(size - len(head))
+        return head + self._read(size - len(head))
 
 
 def read_bytes(stream: IO[bytes], options: ReadOptions) -> bytes:
     """Raises InputError, without a place, for damaged packing or a file that is past a limit."""
-    start = stream.tell() if stream.seekable() else None
-    kept: list[bytes] = []
-    size = 0
-    with ExitStack() as stack:
-        spool = None
-        for piece in _pieces(stream, options):
-            size += len(piece)
-            kept.append(piece)
-            if size > _KEPT_BYTES:
-                if start is None:
-                    spool = spool or stack.enter_context(tempfile.TemporaryFile())
-                    spool.writelines(kept)
-                kept.clear()
-        if spool:
-            spool.seek(0)
-            return spool.read()
-    if start is None or size <= _KEPT_BYTES:
-        return b"".join(kept)
-    stream.seek(start)
-    return b"".join(_pieces(stream, options))
+    with tempfile.SpooledTemporaryFile(_KEPT_BYTES) as copy:
+
+        def read_and_copy(size: int) -> bytes:
+            copy.write(data := stream.read(size))
+            return data
+
+        again, start = (stream, stream.tell()) if stream.seekable() else (copy, 0)
+        kept, size = [], 0
+        for piece in _pieces(stream.read if again is stream else read_and_copy, options):
+            if (size := size + len(piece)) <= _KEPT_BYTES:
+                kept.append(piece)
+        if size > _KEPT_BYTES:
+            again.seek(start)
+            kept.clear()
+            kept += _pieces(again.read, options)
+    return b"".join(kept)
 
 
-def _pieces(stream: IO[bytes], options: ReadOptions) -> Iterator[bytes]:
-    head = stream.read(_SIGNATURE_BYTES)
+def _pieces(read: Callable[[int], bytes], options: ReadOptions) -> Iterator[bytes]:
+    head = read(_SIGNATURE_BYTES)
     unpack = next((unpack for signature, unpack in _PACKINGS if signature.match(head)), None)
-    source: Any = _Rejoined(head, stream)
+    source: Any = _Rejoined(head, read)
     source = unpack(source) if unpack else source
     gauge = Gauge(options, is_packed=unpack is not None)
     try:

@@ -18,6 +18,7 @@ _ROW = re.compile(rb"<(?:\w+:)?row[ />]")
 _UNCOMPUTED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f(?:[^>]*/>|[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3}\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
 _LITERALS = re.compile(r'"[^"]*"|\[\$[^\]]*\]|\\.')
+_MOST_ROWS = 2**20
 _CELL_COST = 16  # in bytes: even an empty cell takes time, and one cell far to the right makes thousands
 
 
@@ -88,6 +89,8 @@ def _sheets(book: Any, merged: dict[str, dict[str, int]], options: ReadOptions) 
         lines, struck = [], []
         writer = csv.writer(buffer := io.StringIO(), lineterminator="\n")
         for number, row in enumerate(sheet.iter_rows(), 1):
+            if number > _MOST_ROWS:
+                raise ValueError("a sheet has more rows than a spreadsheet can")
             filled = [cell for cell in row if cell.value is not None]
             spanning = {column: span for column, span in spanning.items() if span[0] >= number}
             texts = {column: text for column, (_, text) in spanning.items()} if filled else {}
@@ -101,7 +104,7 @@ def _sheets(book: Any, merged: dict[str, dict[str, int]], options: ReadOptions) 
             if any(cell.font and cell.font.strike for cell in filled):
                 struck.append(number)
             length = sum(map(len, cells))
-            size += length + _CELL_COST * max(len(row), len(spanning), 4)
+            size += length + _CELL_COST * max(len(row), len(spanning), 8)
             if length > options.max_line:
                 raise past_limit(f"the bytes of row {number:,} are more than", options.max_line, "--max-line")
             if size > options.max_document:

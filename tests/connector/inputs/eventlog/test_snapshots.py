@@ -3,6 +3,8 @@ import json
 import pytest
 
 from connector.errors import InputError
+from connector.inputs.eventlog import read_events
+from connector.verdicts import Network
 from tests.connector.inputs.eventlog.samples import brief
 
 DAYS = {
@@ -81,3 +83,22 @@ def test_the_first_snapshot_is_compared_with_the_topology_and_spellings_do_not_m
 def test_what_cannot_be_placed_in_time_is_refused(read, texts, message):
     with pytest.raises(InputError, match=message):
         read(texts)
+
+
+def test_parallel_links_without_ports_come_and_go(read):
+    counts = [2, 1, 2, 3, 1, 0, 2]
+    rows = [f"{day},y,z\n" + f"{day},x,y\n" * count for day, count in enumerate(counts, 1)]
+    outcome = Network("default", [("x", "y")]).advance(
+        read("snapshot,a,b\n" + "".join(rows)).entries()["default"]
+    )
+    assert [verdict.edge_connectivity for verdict in [*outcome.history, *outcome.current]] == counts
+    assert outcome.rejected == []
+
+
+def test_dated_folders_of_neighbour_tables_are_snapshots(tmp_path):
+    for day, neighbours in ((1, "yz"), (2, "y")):
+        (folder := tmp_path / f"lldp-2026-03-0{day}").mkdir()
+        tables = {f"e{n}": [{"hostname": name, "port": "e1"}] for n, name in enumerate(neighbours)}
+        (folder / "x.json").write_text(json.dumps(tables))
+    log = read_events(sorted(tmp_path.iterdir()))
+    assert [event.type for event in log.events] == ["link_up", "link_up", "link_removed", "device_removed"]
