@@ -4,25 +4,34 @@ import re
 from functools import lru_cache
 
 # Junos's `ge-`, `xe-` and `et-` have one spelling, so they need no entry of their own.
+# Keys are stored, and are keyed again when they are read back: a new spelling must leave long forms alone.
 _SPELLINGS = {
     "ethernet": "e et eth ether",
-    "fastethernet": "f fa fas fe",
-    "gigabitethernet": "g gi gig gige ge gigabit",
+    "fastethernet": "f fa fas fe fast faste fasteth",
+    "gigabitethernet": "g gi gig gige ge gigabit gigeth gigethernet",
     "twogigabitethernet": "tw two twogige",
     "fivegigabitethernet": "fi fiv fivegige",
-    "tengigabitethernet": "te ten tengig tengige",
-    "twentyfivegigabitethernet": "tf twe twentyfivegige",
-    "fortygigabitethernet": "fo for fortygig fortygige",
-    "fiftygigabitethernet": "fif fiftygige",
-    "hundredgigabitethernet": "hu hun hundredgig hundredgige",
-    "fourhundredgigabitethernet": "fh fou fourhundredgige",
-    "portchannel": "po",
+    "tengigabitethernet": "te ten tengig tengige tegig tengigeth tengigethernet xge xgigabitethernet",
+    "twentyfivegigabitethernet": "tf twe twentyfivegige twentyfivegig twentyfivegigeth twentyfivegigethernet",
+    "fortygigabitethernet": "fo for fortygig fortygige fge fortygigeth fortygigethernet",
+    "fiftygigabitethernet": "fif fiftygige fiftygigeth fiftygigethernet",
+    "hundredgigabitethernet": "hu hun hundredgig hundredgige hge hundredgigeth hundredgigethernet",
+    "twohundredgigabitethernet": "th twohundredgig twohundredgige twohundredgigeth twohundredgigethernet",
+    "fourhundredgigabitethernet": "fh fou fourhundredgig fourhundredgige fourhundredgigeth "
+    "fourhundredgigethernet",
+    "portchannel": "po bagg bridgeaggregation",
+    "appgigabitethernet": "ap",
+    "atm": "at",
+    "multilink": "mu",
+    "dialer": "di",
+    "bvi": "bv",
+    "bdi": "bd",
     "bundleether": "be",
     "serial": "s se ser",
     "loopback": "lo",
     "management": "ma mgmt",
-    "tunnel": "tu",
-    "vlan": "vl",
+    "tunnel": "tu tun",
+    "vlan": "vl vlaninterface",
 }
 _LONG_FORM = {short: long for long, shorts in _SPELLINGS.items() for short in shorts.split()}
 _KIND_AND_POSITION = re.compile(r"([a-z][a-z-]*)(\d[\d/:._-]*)", re.ASCII)
@@ -35,7 +44,7 @@ def port_key(port: str) -> str:
     >>> port_key("Gi0/1") == port_key("GigabitEthernet 0/1"), port_key("e1-2") == port_key("ethernet-1/2")
     (True, True)
     """
-    folded = "".join(port.casefold().split())
+    folded = _folded(port)
     match = _KIND_AND_POSITION.fullmatch(folded)
     if match is None:
         return folded
@@ -62,11 +71,18 @@ _BUNDLE = re.compile(
     r"(?:po|port-?channel|be|bundle-?(?:ether|pos)?|ae|reth|bond|team|lagg?|trk|eth-?trunk|bagg|ragg"
     r"|(?:bridge|route)-?aggregation|agg|aggregate|multilink)[-_]?\d+|peerlink"
 )
-_VIRTUAL = re.compile(
-    r"(?:vl|vlan|vlanif|vlan-?interface|irb|bvi|bdi|ve|br|bridge|lo|loop|loopback|system|null|tu|tun|tunnel"
-    r"|tunnel-(?:ip|te|gre)|gre|gretap|ipip|sit|vti|ipsec|wg|st|nve|vxlan|vx|vni|vtep|dialer|pw-?ether"
-    r"|virtual-?(?:access|template)|ovpn[cs]?|eoip)[-_.]?\d[\d/.]*|irb|vlan|vtep|system|lo|(?:gr|ip|lt)-\d[\d/.]*"
+_TUNNEL = re.compile(
+    r"(?:tu|tun|tunnel|tunnel-(?:ip|te|gre)|gre|gretap|ipip|sit|vti|ipsec|wg|st|nve|vxlan|vx|vni|vtep|pw-?ether"
+    r"|virtual-?(?:access|template)|ovpn[cs]?|eoip|lo|loop|loopback|system)[-_.]?\d[\d/.]*"
+    r"|vtep|system|lo|(?:gr|ip|lt)-\d[\d/.]*"
 )
+_VLAN = re.compile(
+    r"(?:vl|vlan|vlanif|vlan-?interface|irb|bvi|bdi|ve|br|bridge|dialer)[-_.]?\d[\d/.]*|irb|vlan"
+)
+_OTHER_PORTS = re.compile(
+    r"(?:[gx]e|et|xle|fe|so|mge)-\d+/.*|(?:swp|etp|ens|eno|enp|em|port|sfp\D*|pos|\d+ge)\d.*"
+)
+_SLOT_AND_PORT = re.compile(r"\d+(?:/[a-z]?\d+)+")
 _MANAGEMENT = re.compile(
     r"(?:ma|mg|mgt|mgmt|mgmteth|mgmt-?ethernet|management|management-?ethernet|meth|m-?g(?:igabit)?e(?:thernet)?"
     r"|oob|oobm|ilo|idrac|ipmi|bmc|cimc)(?:[-_]?\d[\w/.:-]*)?|(?:fxp0|me0|vme)(?:\.\d+)?|re\d:mgmt-\d(?:\.\d+)?"
@@ -104,7 +120,27 @@ def is_bundle(port: str) -> bool:
 @lru_cache(maxsize=65_536)
 def is_virtual(port: str) -> bool:
     """Whether the name is that of a VLAN, tunnel or loopback, which belongs to no one port."""
-    return _VIRTUAL.fullmatch(_folded(port)) is not None
+    return is_tunnel(port) or _VLAN.fullmatch(_folded(port)) is not None
+
+
+@lru_cache(maxsize=65_536)
+def is_tunnel(port: str) -> bool:
+    """Whether the name is that of a tunnel or loopback, whose traffic may cross any number of devices."""
+    return _TUNNEL.fullmatch(_folded(port)) is not None
+
+
+@lru_cache(maxsize=65_536)
+def looks_like_port(text: str) -> bool:
+    """Whether some vendor names a port so, as opposed to an index, an address or a description."""
+    folded = _folded(text)
+    if _MAC_ADDRESS.fullmatch(folded):
+        return False
+    match = _KIND_AND_POSITION.fullmatch(folded)
+    kind = match[1].replace("-", "") if match else ""
+    is_listed = kind in _SPELLINGS or (kind in _LONG_FORM and (len(kind) > 1 or kind == "e" or "/" in folded))
+    return (
+        is_listed or is_bundle(text) or any(form.fullmatch(folded) for form in (_OTHER_PORTS, _SLOT_AND_PORT))
+    )
 
 
 def is_logical(port: str) -> bool:

@@ -11,9 +11,11 @@ from typing import Any, NamedTuple
 
 from connector.config import Settings
 from connector.errors import InputError
-from connector.events import LinkSpec
 from connector.inputs.inventory.builder import InventoryBuilder
-from connector.inputs.text import Document, shown
+from connector.inputs.inventory.nodes import device_of
+from connector.inputs.inventory.records import Layout
+from connector.inputs.inventory.values import flattened
+from connector.inputs.text import Document, ReadOptions, shown
 from connector.store.connection import Connection
 from connector.store.writes import Write
 from connector.verdicts.rows import DeviceRow
@@ -23,6 +25,8 @@ log = logging.getLogger(__name__)
 _PREFIX = "offconn_"
 _FLAGS = [field for field in DeviceRow._fields if field not in ("name", "present", "updated", "declared")]
 _DEVICE_PROPERTIES = [*_FLAGS, "present", "updated_ns", "declared_ns"]
+_FIELDS = ("a_port", "b_port", "link")
+_IDS = ("a", "b", "link", "linkid", "linkname")
 
 # offconn's devices and links may share their label and type. All of ours have `cuts_off` and `network`.
 _READ_NODES = """
@@ -30,12 +34,12 @@ _READ_NODES = """
     WITH own, own:Device AND own.cuts_off IS NOT NULL AND own.network IS NOT NULL AS is_ours
     WHERE NOT is_ours OR own.offconn_network IS NOT NULL
     RETURN elementId(own), own[$key], [flag IN $flags | own[$prefix + flag]],
-        own:Device AND NOT is_ours, own.network, own.name, [taken IN $taken WHERE own[taken] IS NOT NULL]"""
+        own:Device AND NOT is_ours, is_ours, properties(own), labels(own)"""
 
 _READ_RELATIONSHIPS = """
     MATCH (a:{label})-[own:{type}]->(b)
     WHERE own.cuts_off IS NULL OR own.network IS NULL
-    RETURN elementId(a), elementId(b), [name IN $properties | own[name]],
+    RETURN elementId(a), elementId(b), properties(own),
         own:LINK AND own.network = $network"""
 
 _READ_DEVICE_NAMES = """
@@ -61,11 +65,13 @@ class OwnGraph:
         self._settings = settings
         self._label, self._type = _quoted(settings.source_label), _quoted(settings.source_relationship)
         self._source = Document(f"the nodes labelled {shown(settings.source_label)} in Neo4j", "")
-        self._nodes: dict[str, _Node] = {}
-        builder = InventoryBuilder(self._source)
+        self._nodes: dict[str, list[_Node]] = {}  # Aliases may make one device of several.
+        self._names: dict[str, str] = {}  # by element, before any alias
+        options = ReadOptions(aliases=settings.aliases, group_by=tuple(settings.group_by))
+        builder = InventoryBuilder(self._source, options)
         self._read_nodes(builder)
         self._read_relationships(builder)
-        inventory = builder.build()
+        self.inventory = inventory = builder.build()
         self.devices = list(inventory.devices)
         self.links = inventory.links
         for note in self._source.notes:
@@ -76,7 +82,7 @@ class OwnGraph:
         settings = self._settings
         rows = []
         for device in devices:
-            if node := self._nodes.get(device.name):
+            for node in self._nodes.get(device.name, ()):
                 flags = {_PREFIX + flag: getattr(device, flag) for flag in _FLAGS}
                 flags[_PREFIX + "network"] = settings.network
                 if node.is_adopted:
@@ -89,19 +95,21 @@ class OwnGraph:
         return [
             device
             for device in stored
-            if (node := self._nodes.get(device.name)) and node.flags != [getattr(device, f) for f in _FLAGS]
+            if any(
+                node.flags != [getattr(device, f) for f in _FLAGS]
+                for node in self._nodes.get(device.name, ())
+            )
         ]
 
     def _read_nodes(self, builder: InventoryBuilder) -> None:
         key, network = self._settings.source_key, self._settings.network
         ours = {name for [name] in self._connection.read(_READ_DEVICE_NAMES, network=network)}
-        for element, value, flags, is_device, its_network, its_name, taken in self._connection.read(
-            _READ_NODES.format(label=self._label),
-            key=key,
-            flags=_FLAGS,
-            prefix=_PREFIX,
-            taken=_DEVICE_PROPERTIES,
+        seen = set()
+        for element, value, flags, is_device, is_ours, properties, labels in self._connection.read(
+            _READ_NODES.format(label=self._label), key=key, flags=_FLAGS, prefix=_PREFIX
         ):
+            its_network, its_name = properties.get("network"), properties.get("name")
+            taken = properties.keys() & _DEVICE_PROPERTIES
             name = self._text(value, key)
             is_free = not taken and its_network in (None, network) and its_name in (None, name)
             if is_device and its_network == network and its_name is not None and not (name and is_free):
@@ -112,13 +120,22 @@ class OwnGraph:
                 )
             if name is None:
                 builder.left_out[f"nodes without {shown(key)}"] += 1
-            elif name in self._nodes:
+            elif name in seen:
                 raise self._source.error(
                     None, f"two have the {key} {shown(name)}; name a unique property with --source-key"
                 )
             else:
-                self._nodes[name] = _Node(element, value, flags, is_device and is_free and name not in ours)
-                builder.add_device(name)
+                seen.add(name)
+                self._names[element], device = name, builder.renamer.device(name)
+                is_adopted = is_device and is_free and name not in ours and device == name
+                self._nodes.setdefault(device, []).append(_Node(element, value, flags, is_adopted))
+                # What offconn has written must not come back as input.
+                theirs = {
+                    each: item
+                    for each, item in properties.items()
+                    if not each.startswith(_PREFIX) and not (is_ours and each in taken)
+                }
+                builder.describe(device_of(name, flattened({"labels": labels, **theirs})))
         if not self._nodes:
             raise self._source.error(
                 None, f"none has the property {shown(key)}; check --source-label and --source-key"
@@ -126,13 +143,12 @@ class OwnGraph:
 
     def _read_relationships(self, builder: InventoryBuilder) -> None:
         settings = self._settings
-        names = {node.element: name for name, node in self._nodes.items()}
+        names = self._names
         properties = [*(settings.source_ports or ("", "")), settings.source_link_id or ""]
         unseen = set(properties) - {""}
-        found = 0
-        for start, end, values, looks_like_ours in self._connection.read(
+        ends, records = [], []
+        for start, end, theirs, looks_like_ours in self._connection.read(
             _READ_RELATIONSHIPS.format(label=self._label, type=self._type),
-            properties=properties,
             network=settings.network,
         ):
             if looks_like_ours:
@@ -144,11 +160,22 @@ class OwnGraph:
             if start not in names or end not in names:
                 builder.left_out["relationships to other nodes"] += 1
                 continue
-            a_port, b_port, link = map(self._text, values, properties)
-            builder.add_link(LinkSpec(names[start], names[end], a_port, b_port, link))
-            unseen -= {name for name, value in zip(properties, values, strict=True) if value is not None}
-            found += 1
-        if not found:
+            named = {
+                field: self._text(theirs.get(name), name)
+                for field, name in zip(_FIELDS, properties, strict=True)
+            }
+            others = flattened({name: value for name, value in theirs.items() if name not in properties})
+            # An id is only what --source-link-id names: another may change with each import.
+            others = {name: text for name, text in others.items() if name not in _IDS}
+            ends.append((names[start], names[end]))
+            records.append(
+                {"a": names[start], "b": names[end], **others} | {f: t for f, t in named.items() if t}
+            )
+            unseen -= theirs.keys()
+        layout = Layout(builder, records)
+        for (a, b), record in zip(ends, records, strict=True):
+            builder.add(layout.listing(record, a, b, None))
+        if not records:
             raise self._source.error(
                 None, f"no {shown(settings.source_relationship)} joins two; check --source-relationship"
             )

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from connector.events import LinkSpec
 from connector.inputs.inventory.builder import InventoryBuilder
 from connector.inputs.inventory.inventory import Inventory
-from connector.inputs.inventory.values import list_in, object_of, text_of
-from connector.inputs.text import Document
+from connector.inputs.inventory.records import Layout
+from connector.inputs.inventory.values import flattened, list_in, object_of, text_of
+from connector.inputs.text import Document, ReadOptions
 
 
 def looks_like_batfish(value: dict[str, Any]) -> bool:
@@ -14,16 +14,18 @@ def looks_like_batfish(value: dict[str, Any]) -> bool:
     return isinstance(edges, list) and any(isinstance(object_of(edge).get("node1"), dict) for edge in edges)
 
 
-def read_batfish(document: Document, topology: dict[str, Any]) -> Inventory:
-    builder = InventoryBuilder(document)
+def read_batfish(document: Document, topology: dict[str, Any], options: ReadOptions) -> Inventory:
+    builder = InventoryBuilder(document, options)
     spellings: dict[str, str] = {}  # Batfish ignores the letter case of host names.
-    for index, edge in enumerate(list_in(document, topology, "edges")):
-        ends = []
+    edges = [object_of(edge) for edge in list_in(document, topology, "edges")]
+    records = [flattened(edge) for edge in edges]
+    layout = Layout(builder, records)
+    for index, (edge, record) in enumerate(zip(edges, records, strict=True)):
+        hosts = []
         for side in ("node1", "node2"):
-            end = object_of(object_of(edge).get(side))
-            host, port = text_of(end.get("hostname")), text_of(end.get("interfaceName"))
-            if not host or not port:
+            end = object_of(edge.get(side))
+            if not (host := text_of(end.get("hostname"))) or not text_of(end.get("interfaceName")):
                 raise document.error(None, f"edges[{index}].{side} needs a hostname and an interfaceName")
-            ends.append((spellings.setdefault(host.lower(), host), port))
-        builder.add_link(LinkSpec(ends[0][0], ends[1][0], ends[0][1], ends[1][1]))
+            hosts.append(spellings.setdefault(host.lower(), host))
+        builder.add(layout.listing(record, hosts[0], hosts[1], None))
     return builder.build()

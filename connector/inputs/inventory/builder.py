@@ -1,17 +1,21 @@
-"""Collects what a format's reader finds, and decides which listings are the same cable."""
+"""Collects what a format's reader transcribes, and makes an inventory of it by the rules of `links`."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import astuple, replace
 
-from connector.events import LinkSpec, name_parallel_links
-from connector.inputs.inventory.inventory import Inventory, Position
-from connector.inputs.inventory.listings import Device, End, Listing
+from connector.events import Event, LinkSpec, name_parallel_links
+from connector.inputs.inventory.facts import fact, link_facts
+from connector.inputs.inventory.groups import check_attributes, group_facts
+from connector.inputs.inventory.inventory import Inventory
+from connector.inputs.inventory.links import Link, LinkRules, unknown_state
+from connector.inputs.inventory.listings import Device, End, Listing, Position
+from connector.inputs.inventory.names import Renamer, look_alikes
+from connector.inputs.inventory.port_book import PortBook
+from connector.inputs.inventory.roles import judge, role_of
+from connector.inputs.inventory.words import named, service_of
 from connector.inputs.text import DEFAULT_OPTIONS, Document, ReadOptions, shown
-from connector.inputs.text.vocabulary import out_of_service, state_of
 from connector.limits import MAX_LINK_ID_LENGTH, MAX_NAME_LENGTH
-from connector.ports import port_key
-
-_End = tuple[str, str]
 
 
 class InventoryBuilder:
@@ -19,157 +23,190 @@ class InventoryBuilder:
         self.document = document
         self.options = options
         self.left_out: Counter[str] = Counter()
-        self.aliases: dict[str, str] = {}
-        self._devices: dict[str, Position | None] = {}
-        self._listings: dict[tuple[str, str], list[LinkSpec]] = {}
-        self._reversed: list[LinkSpec] = []
-        self._down_ends: dict[tuple[str, str], set[_End]] = {}
+        self.aliases: dict[str, str] = {}  # other names that the file gives its devices and ports
+        self.renamer = Renamer(options.aliases)
+        self._devices: dict[str, Device | None] = {}  # None where only the name is known
+        self._listings: list[Listing] = []
+        self._ports = PortBook()
+        self._facts: list[Event] = []
 
     def add_device(self, name: str, position: Position | None = None) -> None:
-        self._devices[name] = self._devices.get(name) or position
+        self.describe(Device(name, position))
 
     def describe(self, device: Device) -> None:
-        self.add_device(device.name, device.position)
+        """What several calls say of one device is added up."""
+        if self.renamer:
+            device = replace(device, name=self.renamer.device(device.name))
+        known = self._devices.get(device.name)
+        self._devices[device.name] = _merged(known, device) if known else device
+
+    def describe_port(self, end: End) -> End:
+        """Its flags hold for every listing that names the port."""
+        if end.port is not None and (port := named(end.port)) != end.port:
+            end = end._replace(port=port)
+        if self.renamer:
+            end = self.renamer.end(end)
+        self._ports.enter(end)
+        return end
 
     def add(self, listing: Listing) -> None:
-        a, b = listing.a, listing.b
-        self.add_link(LinkSpec(a.device, b.device, a.port, b.port, listing.link), "".join(listing.states[:1]))
+        """The devices stay even if the link does not: they may be cut off, which must show."""
+        listing.a, listing.b = self.describe_port(listing.a), self.describe_port(listing.b)
+        self._devices.setdefault(listing.a.device)
+        self._devices.setdefault(listing.b.device)
+        self._listings.append(listing)
 
     def add_segment(self, name: str, ends: Sequence[End], line: int | None = None) -> None:
         """A LAN. With two ends it is their cable; with more it is a device, since it fails as one."""
         for a, b in [ends] if len(ends) == 2 else [(end, End(name)) for end in ends]:
             self.add(Listing(a, b, line=line))
 
-    def add_link(self, link: LinkSpec, state: str = "") -> None:
-        """A link that is down is left out, but not its devices: they may be cut off, which must show."""
-        is_down = state_of(state) == "down"
-        if out_of_service(state):
-            self.left_out[f"links that are {state.lower()}"] += 1
-            if not is_down:
-                return
-        self._devices.setdefault(link.a, None)
-        self._devices.setdefault(link.b, None)
-        pair = (link.a, link.b) if link.a <= link.b else (link.b, link.a)
-        if is_down:
-            self._down_ends.setdefault(pair, set()).update(_ends(link))
-        else:
-            self._listings.setdefault(pair, []).append(link)
+    def add_fact(self, event: Event) -> None:
+        """One that was decided already, as in the output of `convert`."""
+        for device, port in (("a", "a_port"), ("b", "b_port"), ("device", "port")):
+            if name := getattr(event, device):
+                end = self.renamer.end(End(name, getattr(event, port)))
+                event = replace(event, **{device: end.device, port: end.port})  # type: ignore[arg-type]
+        self._facts.append(event)
 
-    def build(self, *, every_edge_counts: bool = False) -> Inventory:
-        """Merge repeated listings.
+    def build(self, *, every_edge_counts: bool = False, directed: bool = False) -> Inventory:
+        """Without ports, a-b and b-a may be two links or one seen from both ends.
 
-        Without ports, a-b and b-a may be two links or one seen from both ends. Only a format that says
-        `every_edge_counts` gets two: a doubled link would hide a bridge.
+        Only a format that says `every_edge_counts` gets two: a doubled link would hide a bridge.
         """
-        links: list[LinkSpec] = []
-        for pair, listings in self._listings.items():
-            if down_ends := self._down_ends.get(pair):
-                listings = self._without_down_ends(listings, down_ends)
-            if len(listings) > 1:
-                listings = self._one_for_each_port(listings)
-                if not every_edge_counts:
-                    listings = self._without_reverse_listings(listings)
-            links += listings
-        if self._reversed:
-            example = self._reversed[0]
-            self.document.note(
-                None,
-                f"{len(self._reversed):,} listed in both directions, such as {shown(example.a)} - "
-                f"{shown(example.b)}, read as one link each; give ports or a link column to keep them apart",
-            )
-        links = name_parallel_links(links)
-        self._check_ids(links)
+        document = self.document
+        described = [device for device in self._devices.values() if device]
+        idle = {
+            d.name: word for d in described for word in d.states if service_of(word) in ("down", "unbuilt")
+        }
+        rules = LinkRules(self._ports, idle, self.left_out)
+        links = rules.links(self._listings, every_edge_counts=every_edge_counts, directed=directed)
+        self._name(links)
         self._check_lengths(links)
-        self._note_shared_ports(links)
-        left_out = ", ".join(f"{reason}: {count:,}" for reason, count in self.left_out.most_common())
-        if not self._devices:
-            raise self.document.error(
-                None, "holds no device or link" + (left_out and f"; left out {left_out}")
-            )
-        if left_out:
-            self.document.note(None, f"left out {self.left_out.total():,} ({left_out})")
-        return Inventory(self._devices, links, self.left_out, self.aliases, self.document.notes)
+        self._note(rules, links)
+        facts = [*self._facts, *self._device_facts(described), *self._link_facts(links)]
+        if wanted := self.options.group_by:
+            check_attributes(document, wanted, [*described, *self._listings])
+            facts += group_facts(document, wanted, described, links)
+        self._doubt_spellings(links)
+        # The document may hold a further snapshot, whose doubts are its own.
+        facts += document.doubts
+        document.doubts.clear()
+        return Inventory(
+            {name: device.position if device else None for name, device in self._devices.items()},
+            [link.spec for link in links],
+            +self.left_out,
+            self._file_aliases(),
+            document.notes,
+            list({astuple(each): each for each in facts}.values()),
+        )
 
-    def _without_down_ends(self, listings: list[LinkSpec], down_ends: set[_End]) -> list[LinkSpec]:
-        kept = [link for link in listings if down_ends.isdisjoint(_ends(link))]
-        if len(kept) < len(listings):
-            self.left_out["links that another listing has down"] += len(listings) - len(kept)
-        return kept
+    def _name(self, links: list[Link]) -> None:
+        uses = Counter(link.spec.link for link in links if link.spec.link)
+        for link in links:
+            if uses[name := link.spec.link or ""] > 1:
+                if name not in link.cable.first.labels:
+                    raise self.document.error(
+                        None,
+                        f"the link id {shown(name)} is given to {uses[name]} links; "
+                        "for a table, set --column link=-",
+                    )
+                link.spec = link.spec._replace(link=None)  # A circuit that several links share.
+        for link, spec in zip(links, name_parallel_links(link.spec for link in links), strict=True):
+            link.spec = spec
 
-    def _one_for_each_port(self, listings: list[LinkSpec]) -> list[LinkSpec]:
-        """Between two devices a port carries one cable, and an id names one."""
-        kept: list[LinkSpec] = []
-        holder: dict[_End | str, int] = {}
-        # Listings with both ports go first, so that those with one find them.
-        for link in sorted(listings, key=lambda link: -len(_ends(link))):
-            marks: list[_End | str] = [*_ends(link), *([link.link] if link.link else [])]
-            earlier = next((kept[holder[mark]] for mark in marks if mark in holder), None)
-            if earlier is None:
-                holder |= dict.fromkeys(marks, len(kept))
-                kept.append(link)
-            elif len(_ends(earlier)) == 2 and not set(_ends(link)) <= set(_ends(earlier)):
-                self.left_out["second links on one port, or under one id"] += 1
-        return kept
+    def _link_facts(self, links: list[Link]) -> Iterator[Event]:
+        """A link is in one shared group at most, and a group that the file states outranks ours."""
+        stated = {_link_id(each) for each in self._facts if each.type == "link_shared"}
+        for each in link_facts(self.document, links):
+            if not (stated and each.type == "link_shared" and _link_id(each) in stated):
+                yield each
 
-    def _without_reverse_listings(self, listings: list[LinkSpec]) -> list[LinkSpec]:
-        first = listings[0]
-        forward = [link for link in listings if link.a == first.a]
-        backward = [link for link in listings if link.a != first.a]
-        if len(forward) == len(backward) == 1 and first.a_port and backward[0].a_port:
-            other = backward[0]
-            if not (first.b_port or other.b_port or other.link):
-                return [first._replace(b_port=other.a_port)]
-        # A listing that has an id or both ports stands for itself; a vaguer one may echo any opposite one.
-        vague = [link for link in listings if not link.link and len(_ends(link)) < 2]
-        kept = [link for link in listings if link.link or len(_ends(link)) == 2]
-        wanted = max(len(forward), len(backward), len(kept)) - len(kept)
-        longer = first.a if len(forward) >= len(backward) else first.b
-        vague.sort(key=lambda link: link.a != longer)
-        self._reversed += vague[wanted:]
-        return kept + vague[:wanted]
+    def _device_facts(self, devices: list[Device]) -> Iterator[Event]:
+        roles_are_known = any(role_of(role) == "forwards" for device in devices for role in device.roles)
+        for device in devices:
+            name = device.name
+            role, reason = judge(device, roles_are_known=roles_are_known)
+            if role == "host":
+                yield fact("transit_off", device=name)
+            elif role == "unsure":
+                remark = f"{shown(name)} may not forward: {reason}; say which with --transit or --no-transit"
+                self.document.doubt(device.line, "maybe_host", name, remark, "no_transit", device=name)
+            for word in device.states:
+                if service_of(word) == "unknown":
+                    self.document.doubt(device.line, *unknown_state(word), "out", device=name)
 
-    def _check_ids(self, links: list[LinkSpec]) -> None:
-        for name, count in Counter(link.link for link in links if link.link).items():
-            if count > 1:
-                raise self.document.error(
-                    None,
-                    f"the link id {shown(name)} is given to {count} links; for a table, set --column link=-",
+    def _doubt_spellings(self, links: list[Link]) -> None:
+        """If two names are one device, a path through each is one path."""
+        if alike := look_alikes(self._devices):
+            degrees = Counter(end for link in links for end in link.spec[:2])
+        for names in alike:
+            usual = max(names, key=degrees.__getitem__)
+            for name in names:
+                remark = (
+                    f"{shown(name)} and {shown(usual)} were read as two devices; "
+                    f"if they are one, set --alias {shown(f'{name}={usual}')}"
                 )
+                if name != usual:
+                    self.document.doubt(None, "spelling", name, remark, "no_transit", device=name)
 
-    def _check_lengths(self, links: list[LinkSpec]) -> None:
-        ports = [port for link in links for port in (link.a_port, link.b_port) if port]
-        ids = [link.link for link in links if link.link]
+    def _file_aliases(self) -> dict[str, str]:
+        """They lead to the names that --alias has left."""
+        aliases = {}
+        for seen, name in self.aliases.items():
+            owner, _, port = seen.partition(":")
+            if port and (device := self.renamer.device(owner)) in self._devices:
+                aliases[f"{device}:{port}"] = self.renamer.port(device, name) or name
+            else:
+                aliases[seen] = self.renamer.device(name)
+        return aliases
+
+    def _check_lengths(self, links: list[Link]) -> None:
+        ports = [port for link in links for port in link.spec[2:4] if port]
+        ids = [link.spec.link for link in links if link.spec.link]
         for names, limit in (([*self._devices, *ports], MAX_NAME_LENGTH), (ids, MAX_LINK_ID_LENGTH)):
             for name in names:
                 if len(name) > limit:
                     raise self.document.error(None, f"{shown(name)} is over the limit of {limit} characters")
 
-    def _note_shared_ports(self, links: list[LinkSpec]) -> None:
-        uses = Counter(end for link in links for end in set(_ends(link)))
-        shared = [end for end, count in uses.items() if count > 1]
-        if shared:
-            self.document.note(
+    def _note(self, rules: LinkRules, links: list[Link]) -> None:
+        document = self.document
+        if rules.echoes:
+            example = rules.echoes[0].first
+            document.note(
                 None,
-                f"ports linked to several devices: {len(shared):,}, such as one of {shown(shared[0][0])}; "
-                "these count as separate links, though they share a fate",
+                f"{len(rules.echoes):,} listed in both directions, such as {shown(example.a.device)} - "
+                f"{shown(example.b.device)}, read as one link each; "
+                "give ports or a link column to keep them apart",
             )
+        left_out = ", ".join(f"{reason}: {count:,}" for reason, count in (+self.left_out).most_common())
+        if not self._devices:
+            raise document.error(None, "holds no device or link" + (left_out and f"; left out {left_out}"))
+        if left_out:
+            document.note(None, f"left out {self.left_out.total():,} ({left_out})")
+            linked = {end for link in links for end in link.spec[:2]}
+            if lone := [name for name in self._devices if name not in linked]:
+                document.note(None, f"devices with no link, kept: {len(lone):,}, such as {shown(lone[0])}")
 
 
-def _ends(link: LinkSpec) -> list[_End]:
-    ends = ((link.a, link.a_port), (link.b, link.b_port))
-    return [(device, port_key(port)) for device, port in ends if port]
+def _link_id(event: Event) -> str:
+    return event.link or LinkSpec(event.a or "", event.b or "", event.a_port, event.b_port).derived_id()
 
 
-def distinct_names(labels: Mapping[str, str]) -> dict[str, str]:
-    """Name each id by its label; where labels repeat, by `label#id`. Merging them would invent paths."""
-    uses = Counter(labels.values())
-    names = {}
-    for key, label in labels.items():
-        name = label
-        if uses[label] > 1:
-            name = f"{label}#{key}"
-            while name in uses:
-                name += "#"
-            uses[name] = 1
-        names[key] = name
-    return names
+def _merged(old: Device, new: Device) -> Device:
+    """A device does not forward if any mention says so. One that is given two racks is in both."""
+    attributes = {**new.attributes, **old.attributes}
+    for name, value in new.attributes.items():
+        if value not in attributes[name].split("\n") and value != attributes[name]:
+            attributes[name] += "\n" + value
+    return Device(
+        old.name,
+        old.position or new.position,
+        tuple(dict.fromkeys(old.roles + new.roles)),
+        tuple(dict.fromkeys(old.hints + new.hints)),
+        new.forwards if old.forwards is None else old.forwards and new.forwards is not False,
+        old.unsure or new.unsure,
+        tuple(dict.fromkeys(old.states + new.states)),
+        attributes,
+        old.line or new.line,
+    )

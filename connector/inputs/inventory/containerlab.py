@@ -3,43 +3,92 @@
 import re
 from typing import Any
 
-from connector.events import LinkSpec
 from connector.inputs.inventory.builder import InventoryBuilder
 from connector.inputs.inventory.inventory import Inventory
-from connector.inputs.inventory.values import list_in, object_of, text_of
-from connector.inputs.text import Document, shown
+from connector.inputs.inventory.lab_kinds import lab_device, own_names
+from connector.inputs.inventory.listings import End
+from connector.inputs.inventory.records import Layout
+from connector.inputs.inventory.values import flattened, list_in, object_of, text_of
+from connector.inputs.text import Document, ReadOptions, shown
 
 _OUTSIDE = ("host", "mgmt-net", "macvlan")
 _VARIABLE_WITH_DEFAULT = re.compile(r"\$\{\w+:?[-=]([^${}]*)\}")
 
 
-def read_containerlab(document: Document, lab: dict[str, Any]) -> Inventory:
-    builder = InventoryBuilder(document)
+def read_containerlab(document: Document, lab: dict[str, Any], options: ReadOptions) -> Inventory:
+    builder = InventoryBuilder(document, options)
     topology = object_of(lab["topology"])
     if not isinstance(topology.get("nodes"), dict):
         raise document.error(None, "topology.nodes must map each node's name to its settings")
-    nodes = [_expanded(document, "topology.nodes", name) for name in topology["nodes"]]
-    for node in nodes:
-        builder.add_device(node)
-    builder.aliases = _container_names(lab, nodes)
-    known = set(nodes)
-    for index, item in enumerate(list_in(document, topology, "links")):
-        place, link = f"topology.links[{index}]", object_of(item)
-        if "endpoints" not in link and "endpoint" in link:
+    nodes = {
+        _expanded(document, "topology.nodes", name): _settings(topology, object_of(node))
+        for name, node in topology["nodes"].items()
+    }
+    for name, node in nodes.items():
+        builder.describe(lab_device(name, node.get("kind", ""), node.get("image", ""), node))
+    builder.aliases = _container_names(lab, list(nodes))
+    links = [object_of(item) for item in list_in(document, topology, "links")]
+    records = [flattened({key: link.get(key) for key in ("labels", "vars")}) for link in links]
+    layout = Layout(builder, records)
+    renamed = {}
+    for index, (link, record) in enumerate(zip(links, records, strict=True)):
+        ends = _ends(document, f"topology.links[{index}]", link, nodes)
+        if not ends:
             builder.left_out["links that leave the lab"] += 1
             continue
-        endpoints = link.get("endpoints")
-        if not isinstance(endpoints, list) or len(endpoints) != 2:
-            raise document.error(None, f"{place} needs two endpoints")
-        ends = [_endpoint(document, place, endpoint) for endpoint in endpoints]
-        strangers = [node for node, _ in ends if node not in known]
-        if not strangers:
-            builder.add_link(LinkSpec(ends[0][0], ends[1][0], ends[0][1], ends[1][1]))
-        elif strangers[0] in _OUTSIDE:
-            builder.left_out["links that leave the lab"] += 1
-        else:
-            raise document.error(None, f"{place} ends at {shown(strangers[0])}, which topology.nodes lacks")
+        listing = layout.listing(record, ends[0].device, ends[1].device, None)
+        listing.a, listing.b = ends
+        listing.reported = False
+        builder.add(listing)
+        for end in ends:
+            names = own_names(nodes[end.device].get("kind", ""), end.port or "")
+            builder.aliases |= {f"{end.device}:{name}": port for name, port in (names or {}).items()}
+            if names is None:
+                renamed[end.device] = end.port
+    for name, port in renamed.items():
+        device = builder.renamer.device(name)
+        remark = (
+            f"a {shown(nodes[name]['kind'])} has its own names for ports such as {shown(port)}, so a failure "
+            "may not find its link; write those names in the file"
+        )
+        document.doubt(None, "renamed_port", device, remark, None, device=device)
     return builder.build()
+
+
+def _settings(topology: dict[str, Any], node: dict[str, Any]) -> dict[str, str]:
+    """A node inherits from its group, then from its kind, then from the defaults."""
+    own, defaults = _plain(node), _plain(topology.get("defaults"))
+    group = _plain(object_of(topology.get("groups")).get((defaults | own).get("group", "")))
+    kind = _plain(object_of(topology.get("kinds")).get((defaults | group | own).get("kind", "")))
+    return defaults | kind | group | own
+
+
+def _plain(settings: object) -> dict[str, str]:
+    given = object_of(settings)
+    own = flattened({key: given.get(key) for key in ("kind", "image", "group", "network-mode")})
+    own = {key: _VARIABLE_WITH_DEFAULT.sub(r"\1", text) for key, text in own.items()}
+    return flattened(object_of(given.get("labels"))) | own
+
+
+def _ends(
+    document: Document, place: str, link: dict[str, Any], nodes: dict[str, dict[str, str]]
+) -> list[End]:
+    """Empty for a link that leaves the lab."""
+    if "endpoints" not in link and "endpoint" in link:
+        return []
+    endpoints = link.get("endpoints")
+    if not isinstance(endpoints, list) or len(endpoints) != 2:
+        raise document.error(None, f"{place} needs two endpoints")
+    ends = [_endpoint(document, place, endpoint) for endpoint in endpoints]
+    if strangers := [node for node, _ in ends if node not in nodes]:
+        if strangers[0] in _OUTSIDE:
+            return []
+        raise document.error(None, f"{place} ends at {shown(strangers[0])}, which topology.nodes lacks")
+    # A router's eth0 is its management port, even where the lab wires it by hand.
+    return [
+        End(node, port, management=port == "eth0" and own_names(nodes[node].get("kind", ""), "eth1") != {})
+        for node, port in ends
+    ]
 
 
 def _endpoint(document: Document, place: str, endpoint: object) -> tuple[str, str]:

@@ -1,11 +1,17 @@
 """Edge lists: a link on each row, with or without a header."""
 
 import re
-from collections.abc import Iterable, Set
+from collections.abc import Iterable, Iterator, Set
+from dataclasses import replace
 
-from connector.events import EVENT_TYPES, LinkSpec
+from connector.errors import InputError
+from connector.events import EVENT_TYPES, LinkSpec, event_from_mapping
 from connector.inputs.inventory.builder import InventoryBuilder
 from connector.inputs.inventory.inventory import Inventory
+from connector.inputs.inventory.keys import names_a_neighbour
+from connector.inputs.inventory.listings import Worry
+from connector.inputs.inventory.records import Layout
+from connector.inputs.inventory.words import named
 from connector.inputs.text import (
     DEFAULT_OPTIONS,
     Document,
@@ -15,6 +21,7 @@ from connector.inputs.text import (
     heading_key,
     shown,
 )
+from connector.inputs.text.headings import LAST_RESORT
 from connector.inputs.text.tables import SEPARATORS, SPACES, fields_by_heading, split_line, split_rows
 from connector.inputs.text.vocabulary import (
     DEVICE_COLUMNS,
@@ -22,14 +29,36 @@ from connector.inputs.text.vocabulary import (
     SPAN_COLUMNS,
     TIME_COLUMNS,
     TYPE_COLUMNS,
-    present,
-    with_near_end,
 )
 
 Row = tuple[int, dict[str, str]]
 
-_COLUMNS = {**LINK_COLUMNS, **DEVICE_COLUMNS, **TYPE_COLUMNS, **TIME_COLUMNS, **SPAN_COLUMNS, "network": ()}
-FIELD_OF = fields_by_heading(_COLUMNS)
+
+def _end_headings(sides: str) -> list[str]:
+    things = "name system_name sys_name system device_name device_id node_name host_name node_id equipment id"
+    pairs = [(side, thing) for thing in things.split() for side in sides.split()]
+    return [LAST_RESORT + "_".join(words) for pair in pairs for words in (pair, pair[::-1])]
+
+
+_HEADINGS = {**LINK_COLUMNS, **DEVICE_COLUMNS, **TYPE_COLUMNS, **TIME_COLUMNS, **SPAN_COLUMNS, "network": ()}
+FIELD_OF = fields_by_heading(_HEADINGS)
+# The header has only to show the ends. `Layout` reads every column of states, ids and unsided ports.
+_COLUMNS = {
+    **{field: names for field, names in _HEADINGS.items() if field != "port"},
+    **{field: [LAST_RESORT + name for name in LINK_COLUMNS[field]] for field in ("state", "link")},
+    "a": [*_end_headings("a source src from local"), *LINK_COLUMNS["a"]],
+    "b": [
+        *_end_headings("b z target tgt dst to remote peer neighbor neighbour"),
+        *LINK_COLUMNS["b"],
+        "?tgt_device",
+    ],
+}
+_SAYS_MORE = re.compile("circuit|site|location|city|pop")
+_NO_NEIGHBOUR = re.compile(
+    r"[-\u2013\u2014?]+|#?n/a|null|none|nan|unknown|tb[acd]|not advertised|unused|spare|empty", re.I
+)
+_STRUCK = Worry("state_word", "struck through", "a row that is struck through was read as up; delete it")
+FACTS = ("transit_off", "risk_declared", "link_shared", "link_labelled", "port_bundled", "doubt")
 _SHAPES = [{"a", "b"}, {"device", "b"}]
 _EVENT_TYPES = {heading_key(kind): kind for kind in EVENT_TYPES}
 NOT_A_TOPOLOGY = "so this is a history and no topology; give it as a file of events, without --topology"
@@ -65,7 +94,7 @@ def _header_is_a_link(table: Table) -> bool:
         if len(cells) == len(table.headings) and line[:1].isalnum() and (are_letters or devices & {*cells}):
             return True
     if min(map(len, names)) > 1:
-        return False
+        return bool(devices & names) and names not in rows and any(map(str.isdigit, "".join(names)))
     if header.startswith("#") or not rows or (table.separator == SPACES and devices & names):
         return True
     if devices & names and names not in rows:
@@ -84,11 +113,35 @@ def event_type_of(row: dict[str, str]) -> str | None:
     return _EVENT_TYPES.get(heading_key(row["type"])) if "type" in row else None
 
 
-def read_edge_table(table: Table) -> Inventory:
+def read_edge_table(table: Table, options: ReadOptions = DEFAULT_OPTIONS) -> Inventory:
     if is_history(table.fields.keys()):
         raise table.document.error(table.header_line, f"its rows have times, {NOT_A_TOPOLOGY}")
-    table.note_unused_columns()
-    return rows_inventory(table.document, table.records())
+    note_title(table)
+    return rows_inventory(table.document, table_rows(table), options)
+
+
+def note_title(table: Table) -> None:
+    replace(table, headings=[]).note_unused_columns()
+
+
+def table_rows(table: Table) -> Iterator[Row]:
+    """Each row by its fields, and by its headings for the rest."""
+    keys = {column: field for field, column in table.fields.items()}
+    if "a" in table.fields and "b" in table.fields and names_a_neighbour(heading_key(table.heading("b"))):
+        keys = {column: key for column, key in keys.items() if key != "device"} | {
+            table.fields["a"]: "device"
+        }
+    columns = list(keys.items())
+    taken = {*keys.values(), *_COLUMNS}
+    for column, heading in enumerate(table.headings):
+        key = heading if heading and heading not in taken else f"{heading} (column {column + 1})".strip()
+        # A circuit is more than an id, and a site more than a name: both keep their headings too.
+        if column not in keys or (heading and _SAYS_MORE.search(heading_key(heading))):
+            columns.append((column, key))
+            taken.add(key)
+    columns.sort()
+    for line, cells in table.rows():
+        yield line, {key: cell for at, key in columns if at < len(cells) and (cell := cells[at].strip())}
 
 
 def rows_inventory(
@@ -96,34 +149,60 @@ def rows_inventory(
 ) -> Inventory:
     """Rows of links and of lone devices. They may be the events that `offconn convert` prints."""
     builder = InventoryBuilder(document, options)
+    rows = list(_without_facts(builder, rows))
+    layout = Layout(builder, [row for _, row in rows])
+    if ignored := [
+        key for key in layout.ignored if heading_key(key) not in map(heading_key, options.group_by)
+    ]:
+        names = ", ".join(map(shown, ignored[:8])) + (", ..." if len(ignored) > 8 else "")
+        document.note(None, f"columns ignored: {names}; to use one, set --column FIELD=HEADING")
+    struck = set(document.struck_rows)
     announced: set[str] = set()
-    network = None
     for line, row in rows:
-        row = with_near_end(row)
-        if "network" in row and (network := network or row["network"]) != row["network"]:
-            raise document.error(line, f"a second network, {shown(row['network'])}; a topology is of one")
-        kind = event_type_of(row)
-        if kind not in (None, "link_up", "device_up"):
-            raise document.error(line, f"this is a {kind} event, {NOT_A_TOPOLOGY}")
-        if row.keys() & TIME_COLUMNS.keys() and row.get("type", "").lower() == "down":
-            raise document.error(line, f"this link goes down, {NOT_A_TOPOLOGY}")
-        if "a" in row and "b" in row:
-            optional = [present(row.get(field)) for field in ("a_port", "b_port", "link")]
-            link = LinkSpec(row["a"], row["b"], *optional)
-            if kind is None or (link.link or link.derived_id()) not in announced:
-                builder.add_link(link, row.get("state", ""))
-            if kind:
-                announced.add(link.link or link.derived_id())
-        elif device := row.get("a") or row.get("b") or row.get("device"):
+        a, b = layout.device(row, "a") or row.get("device"), layout.device(row, "b")
+        # A filler in place of the neighbour must not become a device that joins everything.
+        b = None if b and _NO_NEIGHBOUR.fullmatch(b) and not named(layout.port(row, "b")) else b
+        a = None if a and b and _NO_NEIGHBOUR.fullmatch(a) and not named(layout.port(row, "a")) else a
+        if a and b:
+            listing = layout.listing(row, a, b, line)
+            if line in struck:
+                listing.worries += (_STRUCK,)
+            if event_type_of(row):
+                name = listing.link or LinkSpec(a, b, listing.a.port, listing.b.port).derived_id()
+                if name in announced:
+                    continue
+                announced.add(name)
+            builder.add(listing)
+        elif device := a or b:
             builder.add_device(device)
-            if kind is None:
-                builder.left_out["rows with one end, kept as devices"] += 1
-        elif row:
+            layout.describe(row, "a" if a else "b", device, line)
+            builder.left_out["rows with one end, kept as devices"] += not event_type_of(row)
+        elif not row.keys().isdisjoint(_COLUMNS):
             raise document.error(line, "this row names no device")
     return builder.build()
 
 
-def read_bare_edges(document: Document) -> Inventory:
+def _without_facts(builder: InventoryBuilder, rows: Iterable[Row]) -> Iterator[Row]:
+    """Hands the facts to the builder, and refuses what makes the rows a history."""
+    document, network = builder.document, None
+    for line, row in rows:
+        if "network" in row and (network := network or row["network"]) != row["network"]:
+            raise document.error(line, f"a second network, {shown(row['network'])}; a topology is of one")
+        kind = event_type_of(row)
+        if kind in FACTS:
+            try:
+                builder.add_fact(event_from_mapping({**row, "ts": None, "source": None}, 0))
+            except InputError as error:
+                raise document.error(line, error) from None
+        elif kind not in (None, "link_up", "device_up"):
+            raise document.error(line, f"this is a {kind} event, {NOT_A_TOPOLOGY}")
+        elif row.get("type", "").lower() == "down" and row.keys() & TIME_COLUMNS.keys():
+            raise document.error(line, f"this link goes down, {NOT_A_TOPOLOGY}")
+        else:
+            yield line, row
+
+
+def read_bare_edges(document: Document, options: ReadOptions = DEFAULT_OPTIONS) -> Inventory:
     """Two names on each line, perhaps followed by weights."""
     bare = Document(document.name, _COMMENT.sub("", document.text), document.notes)
     lines = [line for line in bare.text[:4096].split("\n") if line.strip()]
@@ -151,7 +230,7 @@ def read_bare_edges(document: Document) -> Inventory:
         document.note(
             rows[0][0], "read as a link; if it is a header, name it with --column a=... --column b=..."
         )
-    return rows_inventory(document, _with_ports(document, rows))
+    return rows_inventory(document, _with_ports(document, rows), options)
 
 
 def _with_ports(document: Document, rows: list[Row]) -> list[Row]:

@@ -6,7 +6,7 @@ from xml.parsers import expat
 from connector.inputs.inventory.builder import InventoryBuilder
 from connector.inputs.inventory.graphs import Element, graph_inventory
 from connector.inputs.inventory.inventory import Inventory
-from connector.inputs.text import Document, heading_key, shown
+from connector.inputs.text import Document, ReadOptions, heading_key, shown
 
 
 @dataclass
@@ -23,20 +23,21 @@ def looks_like_xml(document: Document) -> bool:
     return document.text[:4096].lstrip().startswith(("<?xml", "<!", "<graphml"))
 
 
-def read_graphml(document: Document) -> Inventory:
-    return _Reader(document).read()
+def read_graphml(document: Document, options: ReadOptions) -> Inventory:
+    return _Reader(document, options).read()
 
 
 class _Reader:
     """Drives expat directly, which gives line numbers and lets entity declarations be refused."""
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, options: ReadOptions) -> None:
         self.document = document
-        self.builder = InventoryBuilder(document)
+        self.builder = InventoryBuilder(document, options)
         self.parser = expat.ParserCreate()
         self.open_tags: list[_Tag] = []
         self.open_elements: list[_Tag] = []
         self.key_names: dict[str, str] = {}
+        self.defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
         self.nodes: list[Element] = []
         self.groups: list[Element] = []
         self.edges: list[Element] = []
@@ -63,7 +64,12 @@ class _Reader:
         ends = {edge.attributes.get(end) for edge in self.edges for end in ("source", "target")}
         self.nodes += [group for group in self.groups if group.attributes.get("id") in ends]
         return graph_inventory(
-            self.document, self.nodes, self.edges, every_edge_counts=not self.directed, builder=self.builder
+            self.document,
+            self.nodes,
+            self.edges,
+            every_edge_counts=not self.directed,
+            directed=self.directed,
+            builder=self.builder,
         )
 
     def _line(self) -> int:
@@ -95,11 +101,18 @@ class _Reader:
         tag = self.open_tags.pop()
         if tag.name in ("node", "edge"):
             self.open_elements.pop()
-            own = {name: value.strip() for name, value in tag.attributes.items() if value.strip()}
-            element = Element(f"line {tag.line}", tag.data | own)
+            own = {
+                heading_key(name): value.strip() for name, value in tag.attributes.items() if value.strip()
+            }
+            element = Element(f"line {tag.line}", self.defaults[tag.name] | tag.data | own)
             (self.edges if tag.name == "edge" else self.groups if tag.holds_graph else self.nodes).append(
                 element
             )
+        elif tag.name == "default" and (text := "".join(tag.text).strip()):
+            declared = self.open_tags[-1].attributes
+            for kind, defaults in self.defaults.items():
+                if declared.get("for", "all") in (kind, "all"):
+                    defaults[heading_key(declared.get("attr.name") or declared.get("id", ""))] = text
         elif self.open_elements and (text := "".join(tag.text).strip()):
             if tag.name == "data":
                 key = tag.attributes.get("key", "")

@@ -1,21 +1,19 @@
 """Nodes and edges with attributes, which is all that GraphML, GML and node-link JSON come to."""
 
-import math
 import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from connector.events import LinkSpec
-from connector.inputs.inventory.builder import InventoryBuilder, distinct_names
-from connector.inputs.inventory.inventory import Inventory, Position
+from connector.inputs.inventory.builder import InventoryBuilder
+from connector.inputs.inventory.inventory import Inventory
+from connector.inputs.inventory.keys import Side
+from connector.inputs.inventory.names import distinct_names
+from connector.inputs.inventory.nodes import device_of
+from connector.inputs.inventory.records import Layout
 from connector.inputs.text import Document, shown
-from connector.inputs.text.tables import fields_by_heading
-from connector.inputs.text.vocabulary import LINK_COLUMNS, present
 
 _SERIAL_NODE_ID = re.compile(r"-?\d+|n\d+(::n\d+)*")
 _SERIAL_EDGE_ID = re.compile(r"(n\d+::)*e?\d+")
-# On a map, many edges may share a circuit or a name, so only an id tells one from another.
-_FIELD_OF = fields_by_heading({**LINK_COLUMNS, "link": ("link_id",)})
 
 
 class Element(NamedTuple):
@@ -24,6 +22,11 @@ class Element(NamedTuple):
     place: str
     attributes: Mapping[str, str]
 
+    @property
+    def line(self) -> int | None:
+        number = self.place.removeprefix("line ")
+        return int(number) if number.isdecimal() else None
+
 
 def graph_inventory(
     document: Document,
@@ -31,77 +34,67 @@ def graph_inventory(
     edges: list[Element],
     *,
     every_edge_counts: bool,
+    directed: bool = False,
     builder: InventoryBuilder | None = None,
 ) -> Inventory:
     builder = builder or InventoryBuilder(document)
-    listed: dict[str, Mapping[str, str]] = {}
+    listed: dict[str, Element] = {}
     for node in nodes:
-        key = _required(document, node, "id", "node")
-        if _label(listed.setdefault(key, node.attributes)) != _label(node.attributes):
+        if (key := node.attributes.get("id")) is None:
+            raise document.error(None, f"the node at {node.place} has no id")
+        if _label(listed.setdefault(key, node)) != _label(node):
             raise document.error(None, f"two different nodes have the id {shown(key)} ({node.place})")
-    links = [_edge_fields(document, edge) for edge in edges]
-    unlisted = dict.fromkeys(link[end] for link in links for end in "ab" if link[end] not in listed)
+    layout = Layout(builder, [edge.attributes for edge in edges])
+    ends = [(_end(document, layout, edge, "a"), _end(document, layout, edge, "b")) for edge in edges]
+    names = _names(document, listed, ends)
+    if junctions := sum(node.attributes.get("hyperedge") == "1" for node in listed.values()):
+        document.note(None, f"junctions (hyperedge nodes), kept as devices: {junctions:,}")
+    for node in nodes:
+        builder.describe(device_of(names[node.attributes["id"]], node.attributes, node.line))
+    ids_last = _ids_last(edges)
+    for edge, (a, b) in zip(edges, ends, strict=True):
+        listing = layout.listing(edge.attributes, names[a], names[b], edge.line)
+        if ids_last and not listing.link:
+            listing.link = edge.attributes.get("id")
+        if name := edge.attributes.get("name"):
+            listing.labels += (name,)
+        builder.add(listing)
+    return builder.build(every_edge_counts=every_edge_counts, directed=directed)
+
+
+def _end(document: Document, layout: Layout, edge: Element, side: Side) -> str:
+    key = "source" if side == "a" else "target"
+    if (name := edge.attributes.get(key) or layout.device(edge.attributes, side)) is None:
+        raise document.error(None, f"the edge at {edge.place} has no {key}")
+    return name
+
+
+def _names(document: Document, listed: Mapping[str, Element], ends: list[tuple[str, str]]) -> dict[str, str]:
+    # Ids that are mere serial numbers give way to labels; any other id is the name that events will use.
+    by_label = all(_SERIAL_NODE_ID.fullmatch(key) for key in listed)
+    labels = {key: (by_label and _label(node)) or key for key, node in listed.items()}
+    unlisted = dict.fromkeys(end for pair in ends for end in pair if end not in listed)
     if listed and unlisted:
         example = shown(next(iter(unlisted)))
         document.note(
             None, f"link ends that are not listed as nodes, added: {len(unlisted):,}, such as {example}"
         )
-    # Ids that are mere serial numbers give way to labels; any other id is the name that events will use.
-    by_label = all(_SERIAL_NODE_ID.fullmatch(key) for key in listed)
-    labels = {key: (by_label and _label(attributes)) or key for key, attributes in listed.items()}
     labels |= {key: key for key in unlisted}
     names = distinct_names(labels)
     if renamed := [name for key, name in names.items() if name != labels[key]]:
         document.note(
             None, f"devices that share a label, kept apart: {len(renamed):,}, such as {shown(renamed[0])}"
         )
-    if junctions := sum(attributes.get("hyperedge") == "1" for attributes in listed.values()):
-        document.note(None, f"junctions (hyperedge nodes), kept as devices: {junctions:,}")
-    for key, attributes in listed.items():
-        builder.add_device(names[key], _position(attributes))
-    _adopt_ids(links)
-    for link in links:
-        ports = present(link.get("a_port")), present(link.get("b_port"))
-        spec = LinkSpec(names[link["a"]], names[link["b"]], *ports, link.get("link"))
-        builder.add_link(spec, link.get("state", ""))
-    return builder.build(every_edge_counts=every_edge_counts)
+    return names
 
 
-def _required(document: Document, element: Element, attribute: str, kind: str) -> str:
-    if attribute not in element.attributes:
-        raise document.error(None, f"the {kind} at {element.place} has no {attribute}")
-    return element.attributes[attribute]
+def _ids_last(edges: list[Element]) -> bool:
+    """Edge ids serve as link ids, unless a writer just numbered them: the next export would move them."""
+    ids = [edge.attributes["id"] for edge in edges if "id" in edge.attributes]
+    return len(set(ids)) == len(ids) and not all(map(_SERIAL_EDGE_ID.fullmatch, ids))
 
 
-def _edge_fields(document: Document, edge: Element) -> dict[str, str]:
-    fields = {_FIELD_OF[name]: value for name, value in edge.attributes.items() if name in _FIELD_OF}
-    for field, name in (("a", "source"), ("b", "target")):
-        if name in edge.attributes or field not in fields:
-            fields[field] = _required(document, edge, name, "edge")
-    if "id" in edge.attributes:
-        fields["id"] = edge.attributes["id"]
-    return fields
-
-
-def _adopt_ids(links: list[dict[str, str]]) -> None:
-    """Take edge ids as link ids, unless a writer just numbered them: the next export would move them."""
-    ids = [link["id"] for link in links if "id" in link]
-    if len(set(ids)) == len(ids) and not all(map(_SERIAL_EDGE_ID.fullmatch, ids)):
-        for link in links:
-            if "id" in link:
-                link.setdefault("link", link["id"])
-
-
-def _label(attributes: Mapping[str, str]) -> str:
+def _label(node: Element) -> str:
+    attributes = node.attributes
     label = attributes.get("label") or attributes.get("name") or attributes.get("hostname") or ""
     return " ".join(label.split())
-
-
-def _position(attributes: Mapping[str, str]) -> Position | None:
-    for across, up in (("longitude", "latitude"), ("lon", "lat"), ("lng", "lat"), ("long", "lat")):
-        try:
-            position = float(attributes[across]), float(attributes[up])
-        except (KeyError, ValueError):
-            continue
-        return position if all(map(math.isfinite, position)) else None
-    return None

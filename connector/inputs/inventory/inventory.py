@@ -4,8 +4,9 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 
 from connector.events import DEFAULT_NETWORK, INVENTORY, Event, LinkSpec, inventory_events
+from connector.inputs.inventory.listings import Position
 
-Position = tuple[float, float]  # longitude, latitude
+__all__ = ["Inventory", "Position"]
 
 
 @dataclass

@@ -1,14 +1,19 @@
-"""Which of NetBox's cables are links. Most are not: they carry power, or end on a panel or a circuit."""
+"""NetBox's and Nautobot's cables as listings. Most are none: they carry power, or end on a panel."""
 
+import re
 from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from itertools import product
 from typing import NamedTuple
 
-from connector.events import LinkSpec
-from connector.inputs.inventory.builder import InventoryBuilder, distinct_names
+from connector.inputs.inventory.builder import InventoryBuilder
 from connector.inputs.inventory.inventory import Inventory
-from connector.inputs.text import Document, heading_key, shown
+from connector.inputs.inventory.listings import Device, End, Listing
+from connector.inputs.inventory.names import distinct_names
+from connector.inputs.text import shown
 
-INTERFACE = "dcim.interface"
+INTERFACE = "interface"
 _INDIRECT = ("cables to patch panels", "cables to circuits")
 _KINDS = {
     "power": "power cables",
@@ -17,38 +22,79 @@ _KINDS = {
     "rearport": _INDIRECT[0],
     "circuit": _INDIRECT[1],
 }
+# Where an export does not say what a cable ends on, names have to.
+_KIND_BY_PORT = {
+    "power": re.compile(r"(psu?|pem|pwr|power|outlet|inlet)(?![a-z])", re.IGNORECASE),
+    "console": re.compile(r"(console|con|aux|tty[a-z]*)(?![a-z])", re.IGNORECASE),
+    "frontport": re.compile(r"(front|rear)", re.IGNORECASE),
+}
+_KIND_BY_DEVICE = {
+    "power": re.compile(r"(?<![a-z])pdu(?![a-z])", re.IGNORECASE),
+    "frontport": re.compile(r"patch|panel|(?<![a-z])(pp|odf)(?![a-z])", re.IGNORECASE),
+}
+_PANEL_PORT = re.compile(r"(port|[fr]p?|lc|sc|mpo)?[ -]?\d+[a-z]?", re.IGNORECASE)
 
 
 class Termination(NamedTuple):
     kind: str
-    device_key: str | None  # what tells equally named devices apart
-    device: str
-    port: str | None
+    key: str | None  # of its device: what tells equally named ones apart
+    end: End
+    is_guessed: bool = False  # the kind is
 
 
-class Cable(NamedTuple):
+@dataclass
+class Cable:
     a: list[Termination]
     b: list[Termination]
-    status: str
+    about: Listing  # all that is said of it, but for its ends
 
 
-def cable_inventory(document: Document, cables: list[Cable]) -> Inventory:
-    builder = InventoryBuilder(document)
-    # An interface that is switched off takes its link away, whichever end lists it.
-    disabled = {end for cable in cables if cable.status == "disabled" for end in cable.a}
-    pairs = []
-    for cable in cables:
-        if cable.status == "uncabled":
-            continue
-        if reason := _why_no_link(cable._replace(status="disabled") if disabled & {*cable.b} else cable):
-            builder.left_out[reason] += 1
-        else:
-            pairs += [(a, b) for a in _one_for_each_device(cable.a) for b in _one_for_each_device(cable.b)]
+@dataclass
+class Export:
+    cables: list[Cable] = field(default_factory=list)
+    ports: list[Termination] = field(default_factory=list)  # those that no cable lists
+    devices: list[tuple[str, Device]] = field(default_factory=list)  # by key
+
+
+def kind_by_name(device: str, port: str, cable_type: str = "") -> str:
+    if cable_type.lower() == "power":
+        return "power"
+    kinds = [kind for kind, pattern in _KIND_BY_PORT.items() if pattern.match(port)]
+    kinds += [kind for kind, pattern in _KIND_BY_DEVICE.items() if pattern.search(device)]
+    return kinds[0] if kinds else INTERFACE if device else "circuit"
+
+
+def export_inventory(builder: InventoryBuilder, export: Export) -> Inventory:
+    document = builder.document
+    ends = [*(end for cable in export.cables for end in cable.a + cable.b), *export.ports]
     # Names are settled over every cable, so that a device keeps its name when its namesake is unplugged.
-    labels = {end.device_key: end.device for cable in cables for end in cable.a + cable.b if end.device_key}
+    labels = {end.key: end.end.device for end in ends if end.key}
     names = distinct_names(labels)
-    for a, b in pairs:
-        builder.add_link(LinkSpec(names[a.device_key or ""], names[b.device_key or ""], a.port, b.port))
+
+    def named(end: Termination) -> End:
+        return end.end._replace(device=names[end.key or ""])
+
+    # Whatever has an interface is a device, wherever its cables lead. A panel or a power strip has none.
+    interfaces = [end for end in ends if end.kind == INTERFACE and end.key]
+    unplugged = {id(end) for end in export.ports if end.end.management}
+    kept = {end.key: None for end in interfaces if id(end) not in unplugged}
+    for key in kept:
+        builder.add_device(names[key or ""])
+    for end in interfaces:
+        builder.describe_port(named(end))
+    for key, device in export.devices:
+        if key in kept:
+            builder.describe(replace(device, name=names[key]))
+    for name in _possible_panels(named(end) for end in interfaces if end.is_guessed):
+        builder.describe(Device(name, unsure="its ports are numbered as a patch panel's"))
+    for cable in export.cables:
+        if reason := _why_no_link(cable):
+            builder.left_out[reason] += 1
+            continue
+        a, b = (sorted(map(named, side), key=lambda end: end.port or "") for side in (cable.a, cable.b))
+        are_strands = len(a) == len(b) and len({end.device for end in a + b}) <= 2
+        for near, far in zip(a, b, strict=True) if are_strands else product(a, b):
+            builder.add(replace(cable.about, a=near, b=far))
     uses = Counter(labels.values())
     if shared := [names[key] for key, label in labels.items() if uses[label] > 1]:
         document.note(
@@ -66,16 +112,16 @@ def _why_no_link(cable: Cable) -> str | None:
             return reason
     if not cable.a or not cable.b:
         return "cables with a loose end"
-    if not all(end.kind == INTERFACE and end.device_key for end in ends):
+    if not all(end.kind == INTERFACE and end.key for end in ends):
         return "cables that do not join two devices' interfaces"
-    if heading_key(cable.status) != "connected":
-        return f"cables that are {heading_key(cable.status)[:40]}"
-    if len(_one_for_each_device(cable.a)) > 1 and len(_one_for_each_device(cable.b)) > 1:
+    if all(len({end.key for end in side}) > 1 for side in (cable.a, cable.b)):
         return "cables with several devices at each end"
     return None
 
 
-def _one_for_each_device(ends: list[Termination]) -> list[Termination]:
-    """A cable fails as one, so its several strands between two devices are one link, on the first port."""
-    ordered = sorted(ends, key=lambda end: end.port or "", reverse=True)
-    return sorted({end.device_key: end for end in ordered}.values(), key=lambda end: end.device)
+def _possible_panels(ends: Iterable[End]) -> list[str]:
+    """A panel that is taken for a switch would join all of its cables."""
+    is_like: dict[str, bool] = {}
+    for end in ends:
+        is_like[end.device] = is_like.get(end.device, True) and bool(_PANEL_PORT.fullmatch(end.port or ""))
+    return [device for device, is_panel in is_like.items() if is_panel]

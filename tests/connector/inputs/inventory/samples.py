@@ -28,7 +28,9 @@ def netbox_cable(a, b, kinds=("dcim.interface", "dcim.interface"), status="conne
 def netbox_interface(near, far, **fields):
     return {
         **near,
-        "cable": {"id": 1},
+        "cable": {
+            "id": "/".join(sorted(f"{end['device']['name']}:{end['name']}" for end in (near, far or near)))
+        },
         "connected_endpoints": [far],
         "connected_endpoints_type": "dcim.interface",
         "connected_endpoints_reachable": True,

@@ -56,9 +56,9 @@ def test_links_that_do_not_exist_yet_are_counted_and_left_out():
     assert pairs(read("a,b,status\nx,y,active\ny,z,Planned\n")) == ["x-y"]
 
 
-def test_a_device_behind_a_down_link_is_still_there():
+def test_a_device_behind_a_down_or_planned_link_is_still_there():
     inventory = read("a,b,status\nw,x,up\nx,y,Down\nx,z,planned\n")
-    assert (pairs(inventory), inventory.lone_devices()) == (["w-x"], ["y"])
+    assert (pairs(inventory), inventory.lone_devices()) == (["w-x"], ["y", "z"])
 
 
 def test_a_cable_is_down_if_either_end_says_so():
@@ -137,7 +137,7 @@ def test_batfish_ignores_letter_case():
         ("y,2,x,\nx,1,y,2", [("x", "y", "1", "2")]),
         ("y,-,x,N/A\nx,1,y,2", [("x", "y", "1", "2")]),
         ("x,1,y,2\nx,1,y,3", [("x", "y", "1", "2")]),
-        ("x,1,y,\nx,2,y,\ny,3,x,\ny,4,x,", [("x", "y", "1", None), ("x", "y", "2", None)]),
+        ("x,1,y,\nx,2,y,\ny,3,x,\ny,4,x,", [("x", "y", "1", "3"), ("x", "y", "2", "4")]),
         ("x,1,y,2\nx,2,y,1", [("x", "y", "1", "2"), ("x", "y", "2", "1")]),
     ],
 )

@@ -29,7 +29,7 @@ def test_only_connected_cables_between_interfaces_are_links():
     )
     assert list(inventory.devices) == ["ams", "fra"]
     assert inventory.left_out == {
-        "cables that are planned": 1,
+        "links that are planned": 1,
         "power cables": 1,
         "cables to patch panels": 1,
         "cables to circuits": 1,
@@ -55,7 +55,9 @@ def test_pages_can_be_joined_and_a_missing_one_is_pointed_out():
     whole = read(page([UPLINK], 2) + page([second], 2))
     assert (pairs(whole), whole.notes) == (["ams-fra", "fra-lon"], [])
     assert pairs(read([UPLINK, second])) == pairs(whole)
-    assert "only 1 of NetBox's 2" in read(page([UPLINK], 2)).notes[0]
+    [doubt] = read(page([UPLINK], 2)).facts
+    assert (doubt.kind, doubt.reading) == ("missing_pages", "missing")
+    assert "only 1 of 2 cables" in doubt.note
 
 
 def test_cables_before_version_3_3():

@@ -1,0 +1,100 @@
+"""What is known of each port, from the flags of any listing and from its name."""
+
+import re
+from enum import IntEnum
+from typing import NamedTuple
+
+from connector.inputs.inventory.listings import End
+from connector.ports import is_bundle, is_management, is_tunnel, is_virtual, parent_port, port_key
+
+# Names that carry traffic on some devices, each with the other ports of a device on which it does not.
+_MANAGEMENT_BESIDE = [
+    (re.compile(port), re.compile(company))
+    for port, company in (
+        (r"eth0", r"swp\d+(s\d)?|Ethernet\d+|e\d+-\d+|ethernet-\d+/\d+"),
+        (r"em[01](\.0)?", r"([gx]e|et)-\d+/\d+/\d+.*"),
+        (r"Gi(gabitEthernet|g)? ?0/0|Fa(stEthernet)? ?0", r"(Gi|Te|Tw|Fo|Hu)[A-Za-z]* ?[1-9]/[01]/\d+"),
+        (r"Gi(gabitEthernet|g)? ?0", r"(Gi|Te|Hu)[A-Za-z]* ?\d/\d/\d+"),
+    )
+]
+
+
+class Layer(IntEnum):
+    """Each rides on those before it."""
+
+    CABLE = 0
+    BUNDLE = 1
+    VLAN = 2
+    TUNNEL = 3
+
+
+class Port(NamedTuple):
+    name: str  # as written
+    base: str  # the port itself, or the one that a subinterface rides on
+    key: str  # of the base
+    layer: Layer
+
+    @property
+    def is_subinterface(self) -> bool:
+        return self.base != self.name and port_key(self.name) != self.key
+
+
+class PortBook:
+    def __init__(self) -> None:
+        self._flagged: dict[tuple[str, str], End] = {}
+        self._names: dict[str, set[str]] = {}
+
+    def enter(self, end: End) -> None:
+        if end.port is None:
+            return
+        self._names.setdefault(end.device, set()).add(end.port)
+        if any(end[2:]):
+            key = end.device, port_key(end.port)
+            known = self._flagged.get(key, end)
+            self._flagged[key] = end._replace(
+                management=known.management or end.management,
+                logical=known.logical or end.logical,
+                bundle=known.bundle or end.bundle,
+                parent=known.parent or end.parent,
+                states=tuple(dict.fromkeys(known.states + end.states)),
+            )
+
+    def port(self, end: End) -> Port | None:
+        if end.port is None:
+            return None
+        flags = self._flags(end.device, end.port)
+        base = flags.parent or parent_port(end.port) or end.port
+        if is_tunnel(end.port):
+            base, layer = end.port, Layer.TUNNEL
+        elif is_bundle(base):
+            layer = Layer.BUNDLE
+        elif is_virtual(base) or self._flags(end.device, base).logical:
+            layer = Layer.VLAN
+        else:
+            layer = Layer.CABLE
+        return Port(end.port, base, port_key(base), layer)
+
+    def bundle(self, device: str, port: Port) -> str | None:
+        return self._flags(device, port.base).bundle
+
+    def states(self, device: str, port: Port) -> tuple[str, ...]:
+        """Those of the port, and of what it is part of."""
+        if not self._flagged:
+            return ()
+        names = dict.fromkeys((port.name, port.base, self.bundle(device, port)))
+        return tuple(state for name in names if name for state in self._flags(device, name).states)
+
+    def is_management(self, device: str, port: Port) -> bool:
+        names = (port.name, port.base, self.bundle(device, port))
+        if any(name and (is_management(name) or self._flags(device, name).management) for name in names):
+            return True
+        return any(
+            name.fullmatch(port.name) and any(map(company.fullmatch, self._names[device]))
+            for name, company in _MANAGEMENT_BESIDE
+        )
+
+    def _flags(self, device: str, port: str) -> End:
+        return self._flagged.get((device, port_key(port)), _NO_FLAGS)
+
+
+_NO_FLAGS = End("")

@@ -1,0 +1,224 @@
+"""Transcribes flat records of links: the rows of a table, and the edges of a graph."""
+
+import re
+from collections.abc import Mapping, Sequence
+from itertools import chain, islice
+
+from connector.inputs.inventory.builder import InventoryBuilder
+from connector.inputs.inventory.keys import Side, meaning_of, names_a_neighbour, sides_of
+from connector.inputs.inventory.listings import Device, End, Listing, Worry
+from connector.inputs.inventory.roles import capability_role, role_of
+from connector.inputs.inventory.words import hints_at_no_path, is_set, named, service_of
+from connector.inputs.text import heading_key, shown
+from connector.inputs.text.headings import NO_COLUMN
+from connector.ports import looks_like_port
+
+Record = Mapping[str, str]
+
+_FIELDS: dict[str, tuple[Side, str]] = {
+    "a": ("a", "device"),
+    "b": ("b", "device"),
+    "a_port": ("a", "port"),
+    "b_port": ("b", "port"),
+    "link": ("", "link"),
+    "state": ("", "state"),
+}
+_OF_A_DEVICE = ("device", "role", "capabilities", "hint", "device state")
+_ENDED = re.compile(r"(decom|disconnect|removed|retired|ceased|deleted|terminat(ed|iondate))")
+_BOOKKEEPING = ("id", "key", "ts", "network")
+_SAMPLE = 200
+
+
+class Layout:
+    """Which keys hold what, settled once for all the records of a file."""
+
+    def __init__(self, builder: InventoryBuilder, records: Sequence[Record]) -> None:
+        self._builder = builder
+        fullest = max(records, key=len, default={})  # It has the keys in their order.
+        self._order = list(dict.fromkeys(chain(fullest, *records)))
+        self._keys: dict[tuple[Side, str], list[str]] = {}
+        self._read_keys()
+        far = self._keys.get(("b", "device"), [""])[0]
+        self.reported = ("a", "device") not in self._keys or names_a_neighbour(heading_key(far))
+        if self.reported:
+            for thing in _OF_A_DEVICE:
+                self._keys.setdefault(("a", thing), []).extend(self._keys.pop(("", thing), []))
+        self._keys.setdefault(("", "kind"), []).extend(self._keys.pop(("", "role"), []))
+        self._stray_ports = self._place_ports(records)
+        self._keys = {meaning: keys for meaning, keys in self._keys.items() if keys}
+        read = {key for keys in self._keys.values() for key in keys} | {*_BOOKKEEPING}
+        self.ignored = [key for key in self._order if key not in read]
+        self._is_plain = not self.ignored and all(thing in ("device", "port") for _, thing in self._keys)
+
+    def _read_keys(self) -> None:
+        columns = self._builder.options.columns
+        chosen = {heading_key(columns[field]): _FIELDS[field] for field in _FIELDS if field in columns}
+        barred = [_FIELDS[field] for field in _FIELDS if columns.get(field) == NO_COLUMN]
+        ranked = []
+        for key in self._order:
+            if meaning := _FIELDS.get(key) or chosen.get(heading_key(key) or NO_COLUMN):
+                ranked.append((-1, meaning, key))
+            elif found := meaning_of(heading_key(key)):
+                ranked.append((found.rank, (found.side, found.thing), key))
+        for _, meaning, key in sorted(ranked, key=lambda each: each[0]):
+            if meaning not in barred and not (meaning[1] == "carrier" and ("", "link") in barred):
+                self._keys.setdefault(meaning, []).append(key)
+
+    def _place_ports(self, records: Sequence[Record]) -> list[str]:
+        """Give a side that has no port the column that must be it. Returns those that find no side."""
+        missing = [side for side in _SIDES if (side, "port") not in self._keys]
+        headed = self._keys.pop(("", "port"), [])
+        if not missing:
+            return []
+        firm = {key for (_, thing), keys in self._keys.items() if thing != "label" for key in keys}
+        loose = [key for key in self._order if key not in firm and key not in _BOOKKEEPING]
+        loose = [key for key in loose if key in headed or _holds_ports(records, key)]
+        for key in list(loose):
+            sides = {side for side, _ in sides_of(heading_key(key))} if key not in headed else set()
+            if len(sides) != 1 and len(loose) + len(missing) == 4:
+                sides = {self._side_before(key, loose)}
+            if len(sides) != 1 and key in headed:
+                sides = {missing[0] if missing and (self.reported or len(missing) == 1) else ""}
+            if len(sides) == 1 and (side := sides.pop()) in missing:
+                self._keys[side, "port"] = [key]
+                missing.remove(side)
+                loose.remove(key)
+                if key not in headed:
+                    self._builder.document.note(None, f"{shown(key)} is read as the column {side}_port")
+        for keys in self._keys.values() if not missing else ():
+            keys[:] = [key for key in keys if key not in loose]
+        return loose if missing else []
+
+    def _side_before(self, key: str, pair: list[str]) -> Side:
+        """Two columns of ports belong to the devices that they each follow."""
+        sides = []
+        for each in pair:
+            earlier = self._order[: self._order.index(each)]
+            ends = [
+                side
+                for column in earlier
+                for side in _SIDES
+                if column in self._keys.get((side, "device"), ())
+            ]
+            sides.append(ends[-1] if ends else "")
+        return sides[pair.index(key)] if set(sides) == {"a", "b"} else ""
+
+    def device(self, record: Record, side: Side) -> str | None:
+        return self._first(record, side, "device")
+
+    def port(self, record: Record, side: Side) -> str | None:
+        return self._first(record, side, "port")
+
+    def _first(self, record: Record, side: Side, thing: str) -> str | None:
+        for key in self._keys.get((side, thing), ()):
+            if key in record:
+                return record[key]
+        return None
+
+    def _all(self, record: Record, side: Side, thing: str) -> tuple[str, ...]:
+        return tuple(cell for key in self._keys.get((side, thing), ()) if (cell := named(record.get(key))))
+
+    def listing(self, record: Record, a: str, b: str, line: int | None) -> Listing:
+        """The record as a listing between these devices. What it says of them goes to the builder."""
+        ends = End(a, self.port(record, "a")), End(b, self.port(record, "b"))
+        listing = Listing(*ends, reported=self.reported, line=line)
+        if self._is_plain and not self._builder.options.group_by:
+            return listing
+        listing.a, listing.b = self._end(record, "a", ends[0], line), self._end(record, "b", ends[1], line)
+        listing.link = named(self._first(record, "", "link"))
+        listing.kinds = tuple(kind for side in _ANY for kind in self._all(record, side, "kind"))
+        listing.states = tuple(state for side in _ANY for state in self._states(record, side))
+        circuits = [name for side in _ANY for name in self._all(record, side, "carrier")]
+        # `dark fibre` under the heading `circuit` is no one circuit.
+        listing.carriers = tuple(name for name in circuits if re.search(r"\d", name))
+        listing.labels = (*circuits, *self._all(record, "", "label"))
+        if any(is_set(self._first(record, side, "management")) for side in _ANY):
+            listing.kinds += ("management",)
+        if self._builder.options.group_by:
+            listing.attributes = {heading_key(key): cell for key, cell in record.items()}
+        listing.worries = self._worries(record)
+        return listing
+
+    def _states(self, record: Record, side: Side) -> list[str]:
+        states = [record[key] for key in self._keys.get((side, "state"), ()) if key in record]
+        states += [
+            _switch(cell, key, "on") for key in self._keys.get((side, "on"), ()) if (cell := record.get(key))
+        ]
+        states += [
+            _switch(cell, key, "off")
+            for key in self._keys.get((side, "off"), ())
+            if (cell := record.get(key))
+        ]
+        return states
+
+    def _end(self, record: Record, side: Side, end: End, line: int | None) -> End:
+        self.describe(record, side, end.device, line)
+        # With no side, a bundle has that name at both ends, unless one end reports.
+        own: list[Side] = [side, ""] if side == "a" or not self.reported else [side]
+        bundle = next((name for each in own for name in self._all(record, each, "bundle")), None)
+        if bundle and bundle.isdecimal():
+            bundle = f"Port-channel{bundle}"
+        parent = next((name for each in own for name in self._all(record, each, "parent")), None)
+        return end._replace(bundle=bundle, parent=parent if parent and looks_like_port(parent) else None)
+
+    def describe(self, record: Record, side: Side, name: str, line: int | None) -> None:
+        roles, states = self._all(record, side, "role"), self._all(record, side, "device state")
+        abilities = filter(None, map(capability_role, self._all(record, side, "capabilities")))
+        hints = (*self._all(record, side, "hint"), *abilities)
+        attributes: dict[str, str] = {}
+        if self._builder.options.group_by:
+            for key, cell in record.items():
+                rests = (rest for its_side, rest in sides_of(heading_key(key)) if its_side == side)
+                attributes |= {rest: cell for rest in rests if rest in self._asked}
+        if roles or hints or states or attributes:
+            device = Device(name, roles=roles, hints=hints, states=states, attributes=attributes, line=line)
+            self._builder.describe(device)
+
+    @property
+    def _asked(self) -> set[str]:
+        return {*map(heading_key, self._builder.options.group_by), "site"}
+
+    def _worries(self, record: Record) -> tuple[Worry, ...]:
+        worries = []
+        for key in self._stray_ports:
+            if key in record:
+                worries.append(_ignored(key, "holds ports, but of which end is not known", "a_port"))
+        prose = (
+            key for side in _ANY for thing in ("kind", "label") for key in self._keys.get((side, thing), ())
+        )
+        for key in (*self.ignored, *prose):
+            if not (cell := named(record.get(key))):
+                continue
+            has_ended = _ENDED.match(heading_key(key)) and service_of(cell) != "down"
+            if hints_at_no_path(cell) or has_ended:
+                worries.append(_ignored(key, f"says {shown(cell)} here", "state"))
+            elif cell.isalpha() and role_of(cell) == "host" and key in self.ignored:
+                worries.append(_ignored(key, f"says {shown(cell)}, so an end may not forward", None))
+        return tuple(worries)
+
+
+_SIDES: tuple[Side, Side] = ("a", "b")
+_ANY: tuple[Side, ...] = ("", *_SIDES)
+
+
+def _switch(cell: str, key: str, sense: str) -> str:
+    """The state that a yes or no under such a heading as `enabled` or `planned` comes to."""
+    service = service_of(cell)
+    if sense == "on":
+        return "disabled" if service == "down" and len(cell) <= 5 else cell
+    if not named(cell) or cell.lower() in ("0", "n", "no", "false"):
+        return "up"
+    word = heading_key(key).removeprefix("is")
+    return cell if service == "unknown" else word if service_of(word) != "unknown" else "disabled"
+
+
+def _ignored(key: str, what: str, field: str | None) -> Worry:
+    remedy = f"set --column {shown(f'{field}={key}')}" if field else "head it a_role or b_role"
+    return Worry("ignored_column", key, f"{shown(key)} was ignored, but {what}; if it matters, {remedy}")
+
+
+def _holds_ports(records: Sequence[Record], key: str) -> bool:
+    cells = list(islice(filter(None, (named(record.get(key)) for record in records)), _SAMPLE))
+    return bool(cells) and sum(
+        looks_like_port(cell) and not cell[0].isdigit() for cell in cells
+    ) >= 0.8 * len(cells)
