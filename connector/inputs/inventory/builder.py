@@ -147,7 +147,9 @@ class InventoryBuilder:
                     f"{shown(name)} and {shown(usual)} were read as two devices; "
                     f"if they are one, set --alias {shown(f'{name}={usual}')}"
                 )
-                if name != usual:
+                one, other = self._devices[name], self._devices[usual]
+                # A map that draws them in two places means two.
+                if name != usual and not (one and other and one.position != other.position):
                     self.document.doubt(None, "spelling", name, remark, "no_transit", device=name)
 
     def _file_aliases(self) -> dict[str, str]:
