@@ -41,7 +41,7 @@ class Clock(NamedTuple):
 
 
 class Window(NamedTuple):
-    """A closed window. Arrivals older than `start` came late, and take effect at `start`."""
+    """A closed window. Arrivals older than `start` came late."""
 
     network: str
     start: int
@@ -181,6 +181,13 @@ class Windows:
         start = max(instant - instant % MILLISECOND, self.closed.get(network, 0))
         self.closed[network] = start + MILLISECOND
         return Window(network, start, start + MILLISECOND, ())
+
+    def reopen(self, windows: Sequence[Window]) -> None:
+        """Take back the last windows that one network has closed, to close them again later."""
+        network = windows[0].network
+        self.closed[network] = windows[0].start
+        if arrivals := [each for window in windows for each in window.arrivals]:
+            self._open.setdefault(network, [])[:0] = arrivals
 
     def _sorted(self) -> dict[str, list[Arrival]]:
         while self._unsorted:

@@ -1,14 +1,13 @@
 """`offconn run`: the connector."""
 
 import gc
-import hashlib
 import logging
 import os
 import signal
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from operator import attrgetter
+from dataclasses import replace
 from types import FrameType
 
 import click
@@ -18,7 +17,7 @@ from connector.cli.options import with_settings
 from connector.cli.progress import progress
 from connector.config import Settings
 from connector.errors import InputError
-from connector.events import Event, inventory_events
+from connector.events import Event
 from connector.inputs.feeds import feed_of
 from connector.metrics import Metrics
 from connector.service import Errand, Inventory, Service, Totals
@@ -29,7 +28,6 @@ log = logging.getLogger(__name__)
 
 # Less than the 30 s that Kubernetes allows between SIGTERM and SIGKILL.
 _GRACE_SECONDS = 20
-_identity = attrgetter("type", "a", "a_port", "b", "b_port", "link", "device")
 
 
 @click.command()
@@ -88,6 +86,7 @@ def run_connector(
     """Run the connector in this thread, until it has caught up or `stop` is set."""
     _check_requirements(settings)
     listed, aliases = _read_topology(settings)
+    groups = _read_groups(settings, aliases)
     feed = feed_of(settings, aliases)
     metrics = metrics or Metrics()
     metrics.accepted_doubts = settings.accept_doubt
@@ -96,7 +95,7 @@ def run_connector(
         def read_inventory() -> Inventory | None:
             if settings.source_label is None:
                 return listed
-            return _inventory(inventory_events(*store.read_own_graph(), 0, settings.network), settings)
+            return Inventory.of(settings.network, store.read_own_inventory().events(0, settings.network))
 
         with serve(metrics, settings), progress("catching up", unit="records") as bar:
 
@@ -107,7 +106,7 @@ def run_connector(
                 if read == total > 0 and not until_caught_up:
                     bar.close()
 
-            errand = Errand(feed, until_caught_up, accept_gap, read_inventory, show_progress)
+            errand = Errand(feed, until_caught_up, accept_gap, read_inventory, show_progress, groups)
             return Service(settings, errand, store, metrics, stop or threading.Event()).run()
 
 
@@ -132,15 +131,17 @@ def _read_topology(settings: Settings) -> tuple[Inventory | None, dict[str, str]
 
     topology = load_topology(settings)
     assert topology is not None
-    return _inventory(topology.events(0, settings.network), settings), {
-        **topology.aliases,
-        **settings.aliases,
-    }
+    inventory = Inventory.of(settings.network, topology.events(0, settings.network))
+    return inventory, {**topology.aliases, **settings.aliases}
 
 
-def _inventory(events: Sequence[Event], settings: Settings) -> Inventory:
-    lines = sorted(ascii(_identity(event)) for event in events)
-    return Inventory(settings.network, hashlib.sha256("\n".join(lines).encode()).hexdigest(), events)
+def _read_groups(settings: Settings, aliases: dict[str, str]) -> list[Event]:
+    if settings.groups is None:
+        return []
+    from connector.inputs.options import read_options
+    from connector.inputs.schedules import read_groups
+
+    return read_groups(settings.groups, replace(read_options(settings), aliases=aliases))
 
 
 @contextmanager

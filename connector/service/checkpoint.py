@@ -52,11 +52,11 @@ class Loss(BaseModel):
 
 
 class Checkpoint(BaseModel):
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 2  # An offconn that keeps no events refuses 2, so it cannot take a scope back.
     topic_ids: dict[str, str] = {}
     positions: dict[str, dict[int, Position]] = {}  # by topic and partition
     closed: dict[str, int] = {}  # each network's earliest open instant
-    inventories: dict[str, str] = {}  # a digest of the last one applied to each network
+    inventories: dict[str, str] = {}  # only in format 1: a digest of the last one applied to each network
     losses: list[Loss] = []
 
     @classmethod

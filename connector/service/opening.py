@@ -1,16 +1,32 @@
-"""Claiming a scope and loading its networks, and committing its batches."""
+"""Where a scope meets the store: claiming it, loading its networks, reading their past, and committing."""
 
-from collections.abc import Callable
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
-from typing import Any
+from typing import Protocol, TypeVar
 
 from connector.config import Settings
+from connector.events import Event
+from connector.history import Chronicle, Configuration, Results, Stretch
 from connector.service.batch import Batch
 from connector.service.checkpoint import Checkpoint
-from connector.service.scope import Inventory, Scope
-from connector.store import GraphStore
+from connector.service.inventory import Inventory
+from connector.service.moving import inherit_positions
+from connector.service.networks import Networks
+from connector.service.scope import Scope
+from connector.store import GraphStore, past
 from connector.store.claims import foreign_network_error
-from connector.verdicts import Network
+from connector.verdicts import StoredNetwork
+
+log = logging.getLogger(__name__)
+T = TypeVar("T")
+
+
+class Call(Protocol):
+    """Repeats an action for as long as Neo4j is away."""
+
+    def __call__(self, action: Callable[[], T], /) -> T: ...
 
 
 def open_scope(
@@ -18,27 +34,100 @@ def open_scope(
     settings: Settings,
     store: GraphStore,
     *,
-    call: Callable[[Callable[[], Any]], Any],
+    call: Call,
     drain: Callable[[], None],
     holder: Callable[[str], str | None],
     read_inventory: Callable[[], Inventory | None],
-    scopes: int,
+    groups: Sequence[Event] = (),
+    scopes: int = 1,
 ) -> Scope:
-    """`call` waits out Neo4j's outages. `holder` names the scope of this process that has a network."""
+    """`drain` waits until all batches are committed. `holder` names another scope here that has a network."""
+    archive = StoredPast(store, name, call, drain)
 
-    def load_network(network: str) -> Network:
+    def chronicle_of(network: str, stored: StoredNetwork | None) -> Chronicle:
+        configuration = Configuration.of(
+            settings.watch, settings.core, settings.no_transit, settings.transit, _groups_in(groups, network)
+        )
+        trace = settings.alertmanager is not None  # An alert names what a step really changed.
+        return Chronicle(network, configuration, stored, archive, trace=trace, threads=settings.threads)
+
+    def load(network: str) -> Chronicle:
         if other := holder(network):
             raise foreign_network_error(network, other, name)
         stored = call(partial(store.load, name, network))
-        trace = settings.alertmanager is not None  # An alert names what a step really changed.
-        return Network(network, settings.watch, settings.core, stored, trace=trace, threads=settings.threads)
+        if stored is not None:
+            log.info("network %r moves to %s, with its history", network, name)
+        return chronicle_of(network, stored)
 
     checkpoint = Checkpoint.parse(call(partial(store.claim, name)))
-    scope = Scope(name, settings, checkpoint, load_network, call(read_inventory), scopes)
-    for network in store.networks(name):
-        scope.network(network)
-    return scope
+    if settings.move_networks:
+        checkpoint = call(partial(inherit_positions, store, name, checkpoint))
+        call(partial(store.commit, name, [], [], checkpoint.model_dump_json()))
+    inventory = call(read_inventory)
+    networks = Networks(settings, load, inventory)
+    stored_networks = call(partial(store.load_all, name))
+    migrating = 0
+    for network in list(stored_networks):
+        chronicle = chronicle_of(network, stored_networks.pop(network))
+        if chronicle.needs_migration:
+            chronicle.ledger.inventory = checkpoint.inventories.get(network, "")
+            migrating += 1
+        networks.add(chronicle)
+    if migrating:
+        log.info(
+            "migrating %d networks of %s to stored format 2; events are kept from now on", migrating, name
+        )
+    if inventory and not settings.scale_out:
+        networks.chronicle(inventory.network)
+    return Scope(name, settings, checkpoint, networks, scopes)
+
+
+def _groups_in(groups: Sequence[Event], network: str) -> Sequence[Event]:
+    if not groups:
+        return ()
+    from connector.inputs.schedules import groups_in  # The file readers are slow to import.
+
+    return groups_in(groups, network)
 
 
 def commit_batch(store: GraphStore, batch: Batch) -> None:
-    store.commit(batch.scope, batch.outcomes, batch.windows, batch.checkpoint, batch.extra)
+    store.commit(batch.scope, [*batch.repairs, *batch.outcomes], batch.windows, batch.checkpoint, batch.extra)
+
+
+class StoredPast:
+    """The `Archive` of a claimed scope."""
+
+    def __init__(self, store: GraphStore, scope: str, call: Call, drain: Callable[[], None]) -> None:
+        self._store = store
+        self._scope = scope
+        self._call = call
+        self._drain = drain
+
+    @contextmanager
+    def settled(self) -> Iterator[None]:
+        self._drain()
+        self._store.hold_events(self._scope)
+        yield
+
+    def kept_since(self, network: str) -> int:
+        return self._read(partial(past.oldest_snapshot, self._store.connection, network), network)
+
+    def stretches(self, network: str, instant: int) -> Iterator[Stretch]:
+        connection = self._store.connection
+        snapshot = self._read(partial(past.first_snapshot, connection, network, instant), network)
+        while True:
+            stretch = self._call(partial(past.read_stretch, connection, network, snapshot))
+            yield stretch
+            if stretch.following is None:
+                return
+            snapshot = stretch.following
+
+    def results(self, network: str, since: int, until: int) -> Results:
+        return self._call(partial(past.read_results, self._store.connection, network, since, until))
+
+    def _read(self, action: Callable[[], T | None], network: str) -> T:
+        found = self._call(action)
+        if found is None:
+            self._call(partial(self._store.verify, self._scope))  # A takeover or a restore would explain it.
+            raise past.damaged_error(network)
+        return found

@@ -2,22 +2,20 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
-from itertools import groupby
-from typing import NamedTuple
+from collections.abc import Mapping
 
 from connector.broker import Chunk, DeadLetter, Partition, Survey
 from connector.config import Settings
 from connector.errors import InputError
-from connector.events import Event
 from connector.inputs.feeds import Feed
 from connector.service import gaps
 from connector.service.batch import Batch
 from connector.service.checkpoint import Checkpoint, Position
 from connector.service.cursor import Cursor
 from connector.service.intake import Intake, decode_records
+from connector.service.networks import Networks
 from connector.times import SECOND, format_time
-from connector.verdicts import Network, Outcome
+from connector.topology import NEVER
 from connector.windows import Clock, Progress, Window, Windows
 
 # Many windows share a commit when the connector is behind. This bounds them, and with them memory.
@@ -29,44 +27,27 @@ _FEW_EVENTS = 5_000
 _SKIPPED_COMMIT_INTERVAL = 30 * SECOND
 
 
-class Inventory(NamedTuple):
-    """A topology to apply once. Its events get their time when they are applied."""
-
-    network: str
-    digest: str
-    events: Sequence[Event]
-
-
 class Scope:
-    """No I/O: the service hands it records, the time and a way to load a network."""
+    """No I/O: the service hands it records, the time and its networks."""
 
     def __init__(
-        self,
-        name: str,
-        settings: Settings,
-        stored: Checkpoint,
-        load_network: Callable[[str], Network],
-        inventory: Inventory | None,
-        scopes: int = 1,
+        self, name: str, settings: Settings, stored: Checkpoint, networks: Networks, scopes: int = 1
     ) -> None:
         """`scopes` is how many like it may have to share the memory for buffered events."""
         self.name = name
         self.cursors: dict[Partition, Cursor] = {}
-        self.networks: dict[str, Network] = {}
+        self.networks = networks
         self.resumed = bool(stored.positions)
         self.losses = list(stored.losses)
         self._settings = settings
         self._stored = stored
-        self._load_network = load_network
         self._windows = Windows(settings.window, settings.lateness, settings.max_window_events, stored.closed)
         self._batch_events = max(1, min(_BATCH_EVENTS, settings.max_buffered_events // (4 * scopes)))
         self._topic_ids = dict(stored.topic_ids)
-        self._inventories = dict(stored.inventories)
-        is_applied = inventory is not None and stored.inventories.get(inventory.network) == inventory.digest
-        self._inventory = None if is_applied else inventory
         self._letters: list[DeadLetter] = []
-        self._outcomes: list[Outcome] = []
         self._moved_since: int | None = None  # when reading first got ahead of the last batch
+        for network in networks:
+            self._admit(network)
 
     @property
     def buffered(self) -> int:
@@ -83,18 +64,16 @@ class Scope:
     @property
     def waiting(self) -> bool:
         """Whether something will happen by the mere passing of time."""
-        return self.buffered > 0 or (self._inventory is not None and self._owns(self._inventory.network))
+        return self.buffered > 0 or self.networks.has_work
 
     @property
     def _progress(self) -> list[Progress]:
         return [cursor.progress for cursor in self.cursors.values()]
 
-    def network(self, name: str) -> Network:
-        if name not in self.networks:
-            network = self.networks[name] = self._load_network(name)
-            if network.reconfigured:
-                self._outcomes.append(network.advance([]))
-        return self.networks[name]
+    def _admit(self, network: str) -> None:
+        """One that has moved here has steps that this checkpoint does not know of."""
+        if (last_step := self.networks.chronicle(network).ledger.last_step) != NEVER:
+            self._windows.closed[network] = max(self._windows.closed.get(network, 0), last_step + 1)
 
     def adopt(
         self, beginnings: Mapping[Partition, int], survey: Survey, accept_gap: bool
@@ -135,7 +114,8 @@ class Scope:
         intake = decode_records(records, cursor, feed, self._settings, clock)
         # Loading a network is what shows that it belongs to another scope, so that comes before any verdict.
         for name in {arrival.event.network for arrival in intake.arrivals}:
-            self.network(name)
+            if name not in self.networks:
+                self._admit(name)
         self._windows.add(intake.arrivals, cursor.progress, clock)
         self._letters += intake.letters
         furthest = cursor.furthest
@@ -168,16 +148,17 @@ class Scope:
 
     def next_batch(self, clock: Clock, final: bool = False) -> Batch | None:
         """Close and solve what can be. `final` also stores a position that only skipped records moved."""
-        windows = self._close(clock)
+        batch = Batch(self.name, letters=self._letters)
+        # A repair reads what is stored, so what starting a network has changed must be committed before.
+        if not self.networks.start(batch, self._windows):
+            self.networks.solve(batch, self._close(clock), self._windows)
+            self.networks.let_go(batch, clock, final)
         is_stale = self._moved_since is not None and (
             final or clock.steady - self._moved_since >= _SKIPPED_COMMIT_INTERVAL
         )
-        if not (windows or self._letters or self._outcomes or is_stale):
+        if not (batch.windows or batch.outcomes or batch.repairs or batch.letters or is_stale):
             return None
-        batch = Batch(self.name, self._outcomes, letters=self._letters)
-        self._outcomes, self._letters, self._moved_since = [], [], None
-        for name, own in groupby(windows, key=lambda window: window.network):
-            batch.solve(self.network(name), list(own), self._take_inventory(name))
+        self._letters, self._moved_since = [], None
         checkpoint = self._checkpoint()
         batch.checkpoint, batch.offsets = checkpoint.model_dump_json(), checkpoint.offsets()
         return batch
@@ -194,6 +175,7 @@ class Scope:
         return self.buffered > self._settings.max_buffered_events
 
     def _close(self, clock: Clock) -> list[Window]:
+        self.networks.place_inventory(self._windows, clock)
         windows = self._windows.close(self._progress, clock, self._batch_events)
         if not windows and self._is_overflowing():
             windows = self._windows.close_early(self._progress, self._batch_events)
@@ -203,24 +185,13 @@ class Scope:
                     f"that cannot be split, from {format_time(int(self._windows.oldest()))}; "
                     "raise --max-buffered-events"
                 )
-        if not windows and self._inventory and self._is_quiet(self._inventory.network):
-            windows = [self._windows.close_now(self._inventory.network, clock)]
+        if not windows and (network := self.networks.awaiting_first_inventory) and self._is_quiet(network):
+            windows = [self._windows.close_now(network, clock)]
         return windows
 
     def _is_quiet(self, network: str) -> bool:
-        """Whether the log holds no event of this scope's network for an inventory to go with."""
-        is_read = all(each.drained > -math.inf for each in self._progress)
-        return self._owns(network) and is_read and not self._windows.holds(network)
-
-    def _owns(self, network: str) -> bool:
-        return network in self._windows.closed or not self._settings.scale_out
-
-    def _take_inventory(self, network: str) -> Sequence[Event]:
-        if self._inventory is None or self._inventory.network != network:
-            return ()
-        inventory, self._inventory = self._inventory, None
-        self._inventories[network] = inventory.digest
-        return inventory.events
+        """Whether the log holds no event of a network for its first inventory to go with."""
+        return all(each.drained > -math.inf for each in self._progress) and not self._windows.holds(network)
 
     def _checkpoint(self) -> Checkpoint:
         waiting: dict[Partition, list[tuple[int, int]]] = defaultdict(list)
@@ -233,6 +204,5 @@ class Scope:
             topic_ids=self._topic_ids,
             positions=dict(positions),
             closed=self._windows.closed,
-            inventories=self._inventories,
             losses=self.losses,
         )

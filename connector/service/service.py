@@ -3,20 +3,21 @@
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from typing import NamedTuple
 
 from connector.config import Settings
 from connector.errors import ServerUnavailableError
+from connector.events import Event
 from connector.inputs.feeds import Feed
 from connector.metrics import Metrics
 from connector.service.clock import read_clock
 from connector.service.holds import Holds
+from connector.service.inventory import Inventory
 from connector.service.pace import Pace
 from connector.service.patience import Patiences, StoppedError
 from connector.service.pulse import Pulse
-from connector.service.scope import Inventory
 from connector.service.shares import Share, Shares
 from connector.service.source import Source
 from connector.service.tally import Tally, Totals
@@ -37,6 +38,7 @@ class Errand(NamedTuple):
     read_inventory: Callable[[], Inventory | None] = lambda: None
     # Told how many records have been read, and how many there are in all.
     show_progress: Callable[[int, int], None] = lambda read, total: None
+    groups: Sequence[Event] = ()  # those of --groups
 
 
 class Service:
@@ -53,7 +55,7 @@ class Service:
         self._tally = Tally(metrics, settings.dead_letters)
         self._writer = Writer(settings, store, metrics, self._tally, stop)
         self._shares = Shares(
-            settings, store, self._writer, self._patience.neo4j, metrics, errand.read_inventory
+            settings, store, self._writer, self._patience.neo4j, metrics, errand.read_inventory, errand.groups
         )
         self._source = Source(settings)
         self._holds = Holds()

@@ -8,15 +8,17 @@ from typing import NamedTuple, Protocol
 
 from connector.broker import Partition, Reader
 from connector.config import Settings
+from connector.events import Event
 from connector.metrics import Metrics
 from connector.service.batch import Batch
 from connector.service.clock import read_clock
 from connector.service.cursor import Cursor
 from connector.service.freshness import Freshness
+from connector.service.inventory import Inventory
 from connector.service.lookout import Lookout
 from connector.service.opening import open_scope
 from connector.service.patience import Patience
-from connector.service.scope import Inventory, Scope
+from connector.service.scope import Scope
 from connector.service.writer import Writer
 from connector.store import FencedError, GraphStore, outbox
 from connector.store.freshness import read_hearings
@@ -57,6 +59,7 @@ class Shares:
         neo4j: Patience,
         metrics: Metrics,
         read_inventory: Callable[[], Inventory | None],
+        groups: Sequence[Event],
     ) -> None:
         self.is_whole = False  # whether it holds all that it should, and has surveyed the log since
         self._settings = settings
@@ -65,6 +68,7 @@ class Shares:
         self._neo4j = neo4j
         self._metrics = metrics
         self._read_inventory = read_inventory
+        self._groups = groups
         self._shares: dict[str, Share] = {}
         self._next_claim = 0
 
@@ -118,6 +122,7 @@ class Shares:
                 drain=self._writer.drain,
                 holder=self._holder,
                 read_inventory=self._read_inventory,
+                groups=self._groups,
                 scopes=scopes,
             )
         except FencedError:

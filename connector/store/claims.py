@@ -9,7 +9,6 @@ A commit is one transaction where that fits. Otherwise it goes through a redo jo
 Whoever claims the scope discards the pieces of a crash before step 2, and finishes those of a crash after it.
 """
 
-import json
 import logging
 import uuid
 from collections.abc import Callable, Iterator, Sequence
@@ -18,7 +17,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from connector.errors import ServerError
 from connector.store.connection import Connection, Portion, TooLargeError, Transaction
-from connector.store.writes import Write, apply_writes, count_rows, slice_rows
+from connector.store.writes import Write, apply_writes, count_rows, from_text, slice_rows, to_text
 
 log = logging.getLogger(__name__)
 
@@ -97,7 +96,7 @@ def foreign_network_error(network: str, owner: str, scope: str) -> ServerError:
     return ServerError(
         f"network {network!r} is written from {owner}, but now appears on {scope}; "
         "a network needs one topic and, with --scale-out, one partition: key its records by network. "
-        "After changing --topic or --scale-out, rebuild the graph (docs/graph-model.md)"
+        "After changing --topic or --scale-out, start with --move-networks (docs/history.md)"
     )
 
 
@@ -133,7 +132,8 @@ class Claim:
         self.networks |= networks
 
     def verify(self) -> None:
-        self._still_ours(self._connection.read(READ_CHECKPOINT, scope=self._scope))
+        sequence = self._sequence  # Read first: another thread may be committing.
+        self._still_ours(self._connection.read(READ_CHECKPOINT, scope=self._scope), sequence)
 
     def repair(self, writes: Sequence[Write]) -> None:
         """Apply writes that may be repeated or left unfinished, outside any commit."""
@@ -175,13 +175,16 @@ class Claim:
     def _locked(self) -> Iterator[tuple[Transaction, Checkpoint]]:
         """A transaction during which no one else can claim the scope or write to it."""
         with self._connection.transaction() as transaction:
-            yield transaction, self._still_ours(transaction.run(LOCK_CHECKPOINT, scope=self._scope))
+            yield (
+                transaction,
+                self._still_ours(transaction.run(LOCK_CHECKPOINT, scope=self._scope), self._sequence),
+            )
 
-    def _still_ours(self, found: list[Any]) -> Checkpoint:
+    def _still_ours(self, found: list[Any], sequence: int) -> Checkpoint:
         if not found:
             raise ServerError(f"the checkpoint of {self._scope} has vanished from Neo4j; start offconn again")
         [[writer, *fields]] = found
-        if Checkpoint(*fields).sequence < self._sequence:
+        if Checkpoint(*fields).sequence < sequence:
             raise self._restored_error()
         if writer != self._writer:
             raise FencedError(f"a newer instance of offconn has taken over {self._scope}; this one stops")
@@ -215,7 +218,7 @@ class Claim:
 
         def write_piece(transaction: Transaction, size: int) -> int:
             piece = slice_rows(writes, written, size)
-            transaction.run(WRITE_PIECE, scope=self._scope, position=written, writes=json.dumps(piece))
+            transaction.run(WRITE_PIECE, scope=self._scope, position=written, writes=to_text(piece))
             return count_rows(piece)
 
         while written < total:
@@ -232,7 +235,7 @@ class Claim:
             position, applied = pieces[0]
             where = {"scope": self._scope, "position": position}
             [[text]] = transaction.run(READ_PIECE, **where)
-            writes = [Write(*write) for write in json.loads(text)]
+            writes = from_text(text)
             apply_writes(transaction, slice_rows(writes, applied, size))
             if applied + size < count_rows(writes):
                 transaction.run(ADVANCE_PIECE, applied=applied + size, **where)

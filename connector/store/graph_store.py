@@ -1,29 +1,26 @@
 """The graph in Neo4j, which holds the connector's whole state."""
 
+import threading
 import time
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Self
 
 from connector.config import Settings
-from connector.errors import InputError, ServerUnavailableError
 from connector.events import LinkSpec
-from connector.store import schema
-from connector.store.claims import (
-    READ_OWNER,
-    Checkpoint,
-    Claim,
-    foreign_network_error,
-    read_checkpoints,
-    read_owners,
-)
+from connector.history import Kept, Period
+from connector.history.ledger import OWN_KEYS
+from connector.history.period import Span
+from connector.store import moving, periods, schema
+from connector.store.claims import READ_OWNER, Checkpoint, Claim, foreign_network_error, read_checkpoints
 from connector.store.connection import Connection
-from connector.store.reading import read_devices, read_network
-from connector.store.retention import delete_older
+from connector.store.reading import read_devices, read_networks
+from connector.store.retention import delete_older, delete_older_events
 from connector.store.summary import NetworkSummary, summarize
-from connector.store.writes import WindowRow, Write, outcome_writes, window_writes
+from connector.store.writes import WindowRow, Write, closing_writes, result_writes
 from connector.verdicts.rows import Outcome, StoredNetwork
 
 if TYPE_CHECKING:
+    from connector.inputs.inventory import Inventory
     from connector.store.own_graph import OwnGraph
 
 _SNAPSHOT_TRIES = 10
@@ -42,6 +39,8 @@ class GraphStore:
         self.connection = Connection(settings)
         self._own_graph: OwnGraph | None = None
         self._claims: dict[str, Claim] = {}
+        self._expiring = threading.Lock()
+        self._repairing: set[str] = set()
 
     def __enter__(self) -> Self:
         return self
@@ -69,16 +68,32 @@ class GraphStore:
         """The networks that a claimed scope has written."""
         return sorted(self._claims[scope].networks)
 
+    def load_all(self, scope: str) -> dict[str, StoredNetwork]:
+        """A claimed scope's networks, as of its checkpoint."""
+        return self._load(scope, self.networks(scope))
+
     def load(self, scope: str, network: str) -> StoredNetwork | None:
-        """A network as of the claimed scope's checkpoint, or None if it is new."""
-        if network in self._claims[scope].networks:
-            stored = read_network(self.connection, network)
-            self.verify(scope)  # Or a newer writer's commit might have come between two pages.
-            return stored
-        for [owner] in self.connection.read(READ_OWNER, name=network):
+        """One network as of the claimed scope's checkpoint, or None if it is new."""
+        claim = self._claims[scope]
+        if network not in claim.networks:
+            [[owner]] = self.connection.read(READ_OWNER, name=network) or [[None]]
+            if owner is None:
+                return None
             if owner != scope:
-                raise foreign_network_error(network, owner, scope)
-        return None
+                if not self._settings.move_networks or moving.are_siblings(scope, owner):
+                    raise foreign_network_error(network, owner, scope)
+                moving.hand_over(self.connection, network, owner, scope)
+            claim.networks.add(network)
+        return self._load(scope, [network])[network]
+
+    def _load(self, scope: str, networks: Sequence[str]) -> dict[str, StoredNetwork]:
+        stored = read_networks(self.connection, networks)
+        self.verify(scope)  # Or a newer writer's commit might have come between two pages.
+        return stored
+
+    def retire(self, scope: str) -> str | None:
+        """Fence off the writer of a scope whose partitions move to another, and return its checkpoint."""
+        return Claim(self.connection, scope).body
 
     def commit(
         self,
@@ -89,20 +104,28 @@ class GraphStore:
         extra: Sequence[Write] = (),
     ) -> None:
         """Write results and checkpoint, all or nothing, unless a newer writer has claimed the scope."""
-        writes = []
+        writes = result_writes(outcomes)
         for outcome in outcomes:
             if self._settings.source_label and outcome.network == self._settings.network:
                 writes += self._the_own_graph().flag_writes(outcome.devices)
-            writes += outcome_writes(outcome)
-        # Last, so that a reader who sees a window sees all its results, even if they came in pieces.
-        writes += window_writes(windows)
+        writes += closing_writes(outcomes, windows)
         self._claims[scope].commit([*writes, *extra], {write.network for write in writes}, checkpoint)
+        self._repairing.discard(scope)
 
     def write(self, scope: str, writes: Sequence[Write]) -> None:
         """Apply writes that may be repeated, outside any commit, unless a newer writer has the scope."""
         self._claims[scope].repair(writes)
 
+    def hold_events(self, scope: str) -> None:
+        """Let no stored event expire until the scope's next commit, for which a repair is being made."""
+        with self._expiring:
+            self._repairing.add(scope)
+
     def read_own_graph(self) -> tuple[list[LinkSpec], list[str]]:
+        self.read_own_inventory()
+        return self._the_own_graph().links, self._the_own_graph().devices
+
+    def read_own_inventory(self) -> "Inventory":
         """The user's links and devices. After a claim, this also flags nodes that they have made anew."""
         self._own_graph = None
         own_graph, network = self._the_own_graph(), self._settings.network
@@ -111,11 +134,17 @@ class GraphStore:
                 claim.repair(
                     own_graph.flag_writes(own_graph.unflagged(read_devices(self.connection, network)))
                 )
-        return own_graph.links, own_graph.devices
+        return own_graph.inventory
 
     def expire(self, scope: str, before: int) -> int:
-        """Delete some history, answers and windows older than an instant. Repeat until it returns 0."""
-        return sum(delete_older(self.connection, network, before) for network in self.networks(scope))
+        """Delete some history, events and windows older than an instant. Repeat until it returns 0."""
+        if not (networks := self.networks(scope)):
+            return 0
+        deleted = delete_older(self.connection, networks, before)
+        with self._expiring:
+            if scope not in self._repairing:
+                deleted += delete_older_events(self.connection, networks, before)
+        return deleted
 
     def checkpoints(self) -> list[Checkpoint]:
         """Every scope's checkpoint. This needs no claim and disturbs no writer."""
@@ -124,22 +153,28 @@ class GraphStore:
     def summaries(self) -> list[NetworkSummary]:
         return summarize(self.connection) if schema.check_format(self.connection) else []
 
+    def kept(self) -> list[Kept]:
+        """What is stored of each network. This needs no claim and disturbs no writer."""
+        return periods.read_kept(self.connection)
+
+    def period(
+        self, network: str, since: int | None = None, until: int | None = None, margin_events: int = 0
+    ) -> Period:
+        """The events from `since` up to `until`, so many more on each side, and the state before them all."""
+        return periods.read_period(self.connection, network, Span(since, until, margin_events))
+
     def snapshot(self, network: str) -> StoredNetwork:
         """A network as of one whole commit. This needs no claim and disturbs no writer."""
-        owners = read_owners(self.connection) if schema.check_format(self.connection) else {}
-        if network not in owners:
-            known = f"it has {', '.join(map(repr, owners))}" if owners else "`offconn run` has stored none"
-            raise InputError(f"Neo4j has no network {network!r}; {known}")
+        owner = periods.owner_of(self.connection, network)
         for _ in range(_SNAPSHOT_TRIES):
-            before = self._checkpoint_of(owners[network])
+            before = self._checkpoint_of(owner)
             if not before.pending:
-                stored = read_network(self.connection, network)
-                if self._checkpoint_of(owners[network]) == before:
+                stored = read_networks(self.connection, [network])[network]
+                if self._checkpoint_of(owner) == before:
+                    stored.state = {key: value for key, value in stored.state.items() if key not in OWN_KEYS}
                     return stored
             time.sleep(_SNAPSHOT_PAUSE_SECONDS)
-        raise ServerUnavailableError(
-            f"network {network!r} is still being written; try again when `offconn run` has caught up"
-        )
+        raise periods.still_being_written(network)
 
     def _the_own_graph(self) -> "OwnGraph":
         from connector.store.own_graph import OwnGraph  # It brings in every inventory reader.

@@ -4,7 +4,9 @@ from connector.errors import ServerError
 from connector.store import operation
 from connector.store.connection import Connection
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+# Each network of format 1 gets its first snapshot in a commit of its own writer, like any other change.
+_KNOWN_VERSIONS = (1, FORMAT_VERSION)
 OLDEST_NEO4J = (5, 26)
 
 _UNIQUE = {
@@ -15,6 +17,7 @@ _UNIQUE = {
     "offconn_state": "FOR (n:OffconnState) REQUIRE (n.network, n.key) IS UNIQUE",
     "offconn_device": "FOR (n:Device) REQUIRE (n.network, n.name) IS UNIQUE",
     "offconn_core": "FOR (n:Core) REQUIRE n.network IS UNIQUE",
+    "offconn_doubt": "FOR (n:Doubt) REQUIRE (n.network, n.kind, n.about) IS UNIQUE",
     **operation.UNIQUE,
 }
 _INDEXES = {
@@ -22,27 +25,33 @@ _INDEXES = {
     "offconn_history": "FOR ()-[r:CONNECTIVITY_HISTORY]-() ON (r.network, r.until)",
     "offconn_query": "FOR ()-[r:CONNECTIVITY_QUERY]-() ON (r.network, r.at)",
     "offconn_window": "FOR (n:Window) ON (n.network, n.end)",
+    "offconn_risk": "FOR ()-[r:SHARED_RISK]-() ON (r.network, r.since)",
+    "offconn_risk_end": "FOR ()-[r:SHARED_RISK]-() ON (r.network, r.until)",
+    "offconn_revision": "FOR (n:Revision) ON (n.network, n.until)",
+    "offconn_events": "FOR (n:OffconnEvents) ON (n.network, n.at)",
+    "offconn_snapshot": "FOR (n:OffconnSnapshot) ON (n.network, n.at)",
     **operation.INDEXES,
 }
 
 READ_VERSION = "MATCH (format:OffconnFormat {product: 'offconn'}) RETURN format.version"
-WRITE_VERSION = "MERGE (format:OffconnFormat {product: 'offconn'}) ON CREATE SET format.version = $version"
+WRITE_VERSION = "MERGE (format:OffconnFormat {product: 'offconn'}) SET format.version = $version"
 
 
-def check_format(connection: Connection) -> bool:
-    """Whether offconn has prepared this database. Raises if it holds a format that we cannot read."""
-    found = connection.read(READ_VERSION)
-    if found and found != [[FORMAT_VERSION]]:
-        raise ServerError(
-            f"the graph in Neo4j has format version {found[0][0]!r}, and this offconn knows only version "
-            f"{FORMAT_VERSION}; upgrade offconn, or use another database"
-        )
-    return bool(found)
+def check_format(connection: Connection) -> int | None:
+    """The stored format, if offconn has prepared this database. Raises if it is one that we cannot read."""
+    for [version] in connection.read(READ_VERSION):
+        if version not in _KNOWN_VERSIONS:
+            raise ServerError(
+                f"the graph in Neo4j has format version {version!r}, and this offconn knows only those up to "
+                f"{FORMAT_VERSION}; upgrade offconn, or use another database"
+            )
+        return int(version)
+    return None
 
 
 def prepare(connection: Connection) -> None:
     """Create whatever is missing. A graph of another format is refused before anything is touched."""
-    is_prepared = check_format(connection)
+    version = check_format(connection)
     states = dict(connection.read("SHOW INDEXES YIELD name, state"))
     if any(states.get(name) != "ONLINE" for name in _UNIQUE | _INDEXES):
         _check_release(connection)
@@ -52,7 +61,7 @@ def prepare(connection: Connection) -> None:
             for name, rule in _INDEXES.items():
                 transaction.run(f"CREATE INDEX {name} IF NOT EXISTS {rule}")
         connection.read("CALL db.awaitIndexes()")
-    if not is_prepared:
+    if version != FORMAT_VERSION:
         connection.write(WRITE_VERSION, version=FORMAT_VERSION)
 
 

@@ -9,13 +9,15 @@ import pytest
 from connector.broker import Chunk, Survey
 from connector.config import Settings
 from connector.errors import InputError, ServerError
+from connector.history import Chronicle, Configuration
 from connector.inputs.feeds import open_feed
 from connector.service import cursor as cursor_module
 from connector.service.checkpoint import Checkpoint, Position
+from connector.service.networks import Networks
 from connector.service.scope import Scope
 from connector.times import DAY, SECOND
-from connector.verdicts import Outcome
 from connector.windows import Clock
+from tests.connector.history.shelf import Shelf
 
 START = 1_700_000_000
 CLOCK = Clock(0, (START + 10**6) * SECOND)
@@ -29,17 +31,17 @@ class Stored(NamedTuple):
     headers: tuple = ()
 
 
-class Recorder:
-    """Stands in for the verdicts, and notes the calls that it gets."""
+class Noting(Networks):
+    """Notes the entries that each batch gives each network."""
 
-    reconfigured = False
+    def __init__(self, settings, calls):
+        super().__init__(settings, lambda name: Chronicle(name, Configuration(), None, Shelf()), None)
+        self._calls = calls
 
-    def __init__(self, name, calls):
-        self.name, self._calls = name, calls
-
-    def advance(self, entries):
-        self._calls.append([(self.name, at, event.ts, event.device) for at, event, _ in entries])
-        return Outcome(self.name)
+    def solve(self, batch, closed, windows):
+        super().solve(batch, closed, windows)
+        for name, entries in batch.entries.items():
+            self._calls.append([(name, at, event.ts, event.device) for at, event, _ in entries])
 
 
 def record(*events):
@@ -49,7 +51,8 @@ def record(*events):
 
 def open_scope(log, body=None, calls=None, accept_gap=False, beginning=0, topic_id="first", **settings):
     calls = [] if calls is None else calls
-    scope = Scope("t", Settings(**settings), Checkpoint.parse(body), lambda name: Recorder(name, calls), None)
+    settings = Settings(**settings)
+    scope = Scope("t", settings, Checkpoint.parse(body), Noting(settings, calls))
     ends = {partition: records[-1].offset + 1 if records else 0 for partition, records in log.items()}
     scope.adopt(dict.fromkeys(log, beginning), Survey({"t": topic_id}, ends, ends), accept_gap)
     for partition, cursor in scope.cursors.items():
@@ -171,4 +174,4 @@ def test_a_gap_is_named_and_can_be_accepted(log_now, cause, resumes_at):
 
 def test_a_checkpoint_of_a_newer_format_is_refused():
     with pytest.raises(ServerError, match="newer offconn"):
-        Checkpoint.parse('{"format": 2}')
+        Checkpoint.parse('{"format": 3}')

@@ -216,12 +216,12 @@ def test_a_network_belongs_to_one_scope(lts):
 
 def test_a_newer_format_is_refused_untouched(lts):
     lts.writer().write(ring(4))
-    assert lts.value("MATCH (f:OffconnFormat) RETURN f.version") == 1
-    lts.rows("MATCH (f:OffconnFormat) SET f.version = 2")
+    assert lts.value("MATCH (f:OffconnFormat) RETURN f.version") == 2
+    lts.rows("MATCH (f:OffconnFormat) SET f.version = 3")
     before, store = lts.contents(), lts.store()
 
     for use in (store.prepare, store.checkpoints, lambda: store.snapshot("default")):
-        assert "format version 2" in final_error(use)
+        assert "format version 3" in final_error(use)
     assert lts.contents() == before
 
 

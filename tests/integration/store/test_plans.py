@@ -2,16 +2,17 @@
 
 import re
 
-from connector.store import claims, reading, retention, schema, summary, writes
+from connector.store import claims, moving, past, periods, reading, retention, schema, summary, writes
 from tests.integration.store.database import event, ring
 
 VALUES = {"rows": [], "names": [], "size": 1, "before": 0, "position": 0, "applied": 0, "pending": False}
+VALUES |= {"networks": [], "places": [], "keys": [], "at": 0, "since": 0, "until": 0, "last": 0}
 
 
 def statements():
     yield from writes.STATEMENTS.values()
     yield from retention.STATEMENTS
-    for module in (claims, reading, schema, summary):
+    for module in (claims, moving, past, periods, reading, retention, schema, summary):
         yield from (text for name, text in vars(module).items() if re.fullmatch("[A-Z][A-Z_]+", name))
 
 
