@@ -12,9 +12,22 @@ from connector.events import Event
 CORE = None
 
 
-def reaches(links, start, goals, lost_links=(), lost_devices=()):
-    """Whether a path of `links` ({id: (a, b)}) leads from `start` to any of `goals`."""
-    seen, frontier = {start}, [start]
+class Links(dict):
+    """Usable links as {id: (a, b)}, with what else bears on paths. A plain dict has none of that.
+
+    - `hosts`: the devices that do not forward
+    - `shared`: {name: link ids that are one point of failure}
+    - `groups`: {name of a shared risk: its link ids and devices}
+    """
+
+    def __init__(self, links=(), hosts=(), shared=(), groups=()):
+        super().__init__(links)
+        self.hosts, self.shared, self.groups = set(hosts), dict(shared), dict(groups)
+
+
+def reached(links, start, lost_links=(), lost_devices=()):
+    """The devices to which a path of `links` leads from `start`."""
+    seen, frontier, hosts = {start}, [start], getattr(links, "hosts", ())
     usable = [ends for link, ends in links.items() if link not in lost_links]
     while frontier:
         here = frontier.pop()
@@ -22,12 +35,27 @@ def reaches(links, start, goals, lost_links=(), lost_devices=()):
             there = b if a == here else a if b == here else here
             if there not in seen and there not in lost_devices:
                 seen.add(there)
-                frontier.append(there)
-    return not seen.isdisjoint(goals)
+                if there not in hosts:
+                    frontier.append(there)
+    return seen
+
+
+def reaches(links, start, goals, lost_links=(), lost_devices=()):
+    return not reached(links, start, lost_links, lost_devices).isdisjoint(goals)
 
 
 def direct_links(links, a, b):
     return [link for link, ends in links.items() if set(ends) == {a, b}]
+
+
+def shared_sets(links):
+    return [set(members) for members in getattr(links, "shared", {}).values()]
+
+
+def fewest_failures(links, a, goals, things):
+    """How many of `things`, which are sets of link ids and devices, it takes to part them; 3 at most."""
+    cuts = ((size, set().union(*cut)) for size in range(3) for cut in combinations(things, size))
+    return next((size for size, lost in cuts if not reaches(links, a, goals, lost, lost)), 3)
 
 
 def connectivity(links, a, b, core=()):
@@ -36,33 +64,46 @@ def connectivity(links, a, b, core=()):
         return 3, 3
     goals = set(core) if b is CORE else {b}
     between = sorted({end for ends in links.values() for end in ends} - {a, b})
-    direct = direct_links(links, a, b)
+    by_edge = [{link} for link in links] + shared_sets(links)
+    by_vertex = [{each} for each in between + direct_links(links, a, b)] + shared_sets(links)
+    return fewest_failures(links, a, goals, by_edge), fewest_failures(links, a, goals, by_vertex)
 
-    def smallest(things, separates):
-        cuts = (cut for size in range(3) for cut in combinations(things, size))
-        return next((len(cut) for cut in cuts if separates(cut)), 3)
 
-    edge = smallest(links, lambda cut: not reaches(links, a, goals, cut))
-    vertex = len(direct) + smallest(between, lambda cut: not reaches(links, a, goals, direct, cut))
-    return edge, min(vertex, 3)
+def parting_groups(links, a, b, core=()):
+    """The names of the shared risks that part a pair."""
+    goals = set(core) if b is CORE else {b}
+    return tuple(
+        name
+        for name, members in sorted(links.groups.items())
+        if not {a, b} & members
+        and reaches(links, a, goals)
+        and not reaches(links, a, goals, members, members)
+    )
 
 
 def check_cuts(links, verdict, core=(), cut_links=None, cut_devices=None):
-    """Assert that a verdict's cuts, or the ones given, have the right size and separate its pair."""
+    """Assert that a verdict's cuts, or the ones given, have the right size and separate its pair.
+
+    A shared point of failure is named by one of its links in a link cut, and not at all in a device cut.
+    """
     a, b = verdict.a, verdict.b
     cut_links = verdict.cut_links if cut_links is None else cut_links
     cut_devices = verdict.cut_devices if cut_devices is None else cut_devices
-    goals = set(core) if b is CORE else {b}
+    goals, shared = set(core) if b is CORE else {b}, shared_sets(links)
     if verdict.edge_connectivity in (1, 2):
-        assert len(set(cut_links)) == len(cut_links) == verdict.edge_connectivity, verdict
-        assert not reaches(links, a, goals, cut_links), verdict
+        assert len(cut_links) == verdict.edge_connectivity, verdict
+        assert set(cut_links) <= links.keys(), verdict
+        lost = set(cut_links).union(*(members for members in shared if members & set(cut_links)))
+        assert not reaches(links, a, goals, lost), verdict
     else:
         assert not cut_links, verdict
     if verdict.vertex_connectivity in (1, 2):
-        direct = direct_links(links, a, b)
         assert not {a, b} & set(cut_devices), verdict
-        assert len(set(cut_devices)) + len(direct) == verdict.vertex_connectivity, verdict
-        assert not reaches(links, a, goals, direct, cut_devices), verdict
+        rest = combinations(
+            [{link} for link in direct_links(links, a, b)] + shared,
+            verdict.vertex_connectivity - len(set(cut_devices)),
+        )
+        assert any(not reaches(links, a, goals, set().union(*lost), cut_devices) for lost in rest), verdict
     else:
         assert not cut_devices, verdict
 
@@ -74,7 +115,9 @@ class Oracle:
 
     - `intervals`: sorted (a, b, since, until, edge, vertex), with b and until possibly None
     - `answers`: sorted (a, b, id, at, edge, vertex)
-    - `usable_at`: for each step's time, the usable links as {id: (a, b)}
+    - `risks`: sorted (a, b, group, since, until)
+    - `parted_by`: for each (a, b, id, at) of a query, the groups that part it
+    - `usable_at`: for each step's time, the usable `Links`
     """
 
     def __init__(self, entries, watches=(), core=()):
@@ -82,7 +125,8 @@ class Oracle:
         self.devices, self.links, self.ends, self.down_ports, self.newest = {}, {}, {}, set(), {}
         self.watched = {tuple(sorted(pair)) for pair in watches}
         self.usable_at, self.usable, self.rejected = {}, {}, []
-        intervals, answers, current = [], set(), {}
+        self.hosts, self.shared, self.groups, self.parted_by = set(), {}, {}, {}
+        intervals, answers, current, risks, open_risks = [], set(), {}, [], {}
         for at, step in groupby(entries, key=lambda entry: entry[0]):
             step = list(step)
             for _, event, origin in step:
@@ -96,18 +140,25 @@ class Oracle:
                     del current[pair]
             for pair, levels in now.items():
                 current.setdefault(pair, (at, levels))
+            parted = {(*pair, name) for pair in pairs for name in parting_groups(self.usable, *pair, core)}
+            risks += [(*risk, open_risks.pop(risk), at) for risk in open_risks.keys() - parted]
+            open_risks = dict.fromkeys(parted, at) | open_risks
             for event in (event for _, event, _ in step if event.type == "query"):
                 a, b = sorted((event.a, event.b))
                 answers.add((a, b, event.id, at, *connectivity(self.usable, a, b)))
+                self.parted_by[a, b, event.id, at] = parting_groups(self.usable, a, b)
+        self.risks = sorted(risks + [(*risk, since, None) for risk, since in open_risks.items()], key=repr)
         intervals += [(*pair, since, None, *levels) for pair, (since, levels) in current.items()]
         self.intervals, self.answers = sorted(intervals, key=repr), sorted(answers, key=repr)
 
     def _usable(self):
-        return {
+        usable = {
             link: (self.ends[link][0][0], self.ends[link][1][0])
             for link, up in self.links.items()
             if up and all(self.devices[end[0]] and end not in self.down_ports for end in self.ends[link])
         }
+        sets = ({name: set(members) for name, members in each.items()} for each in (self.shared, self.groups))
+        return Links(usable, self.hosts, *sets)
 
     def _is_newest(self, thing, ts):
         self.newest[thing] = max(ts, self.newest.get(thing, ts))
@@ -115,7 +166,9 @@ class Oracle:
 
     def _apply(self, event, origin):
         subject, _, verb = event.type.partition("_")
-        if subject == "link":
+        if subject in ("transit", "risk") or event.type == "link_shared":
+            self._apply_fact(event)
+        elif subject == "link":
             self._apply_to_link(event, verb, origin)
         elif subject == "port" and self._is_newest(("port", event.device, event.port), event.ts):
             (self.down_ports.add if verb == "down" else self.down_ports.discard)((event.device, event.port))
@@ -136,6 +189,15 @@ class Oracle:
             pair = tuple(sorted((event.a, event.b)))
             if self._is_newest(("pair", *pair), event.ts):
                 (self.watched.add if subject == "watch" else self.watched.discard)(pair)
+
+    def _apply_fact(self, event):
+        ends = sorted([(event.a, event.a_port), (event.b, event.b_port)]) if event.a else ()
+        member = event.device or event.link or "--".join(f"{device}:{port}" for device, port in ends)
+        if event.type == "link_shared":
+            self.shared.setdefault(event.group, set()).add(member)
+        elif self._is_newest(("fact", event.group, member), event.ts):
+            members = self.groups.setdefault(event.group, set()) if event.group else self.hosts
+            (members.add if event.type in ("transit_off", "risk_declared") else members.discard)(member)
 
     def _apply_to_link(self, event, verb, origin):
         ends = sorted([(event.a, event.a_port), (event.b, event.b_port)]) if event.a else None
@@ -162,8 +224,14 @@ class Oracle:
         self.newest["link", link, "seen"] = True
 
 
-def random_story(seed, steps=40, devices=7, links=14, late=0.0, network="default", start=1_700_000_000):
-    """Entries of every type of the contract, a second or more apart. `late` is the share that are late."""
+def random_story(
+    seed, steps=40, devices=7, links=14, late=0.0, network="default", start=1_700_000_000, facts=()
+):
+    """Entries of the contract's types, a second or more apart. `late` is the share that are late.
+
+    `facts` adds any of "transit", "risks", "stars" (links of one device that are one point of failure) and
+    "shared" (any links that are).
+    """
     rng = random.Random(seed)
     names = [f"d{number}" for number in range(devices)]
     cables = []
@@ -179,7 +247,21 @@ def random_story(seed, steps=40, devices=7, links=14, late=0.0, network="default
             a, a_port, b, b_port = b, b_port, a, a_port
         return {"type": kind, "a": a, "a_port": a_port, "b": b, "b_port": b_port, "link": link}
 
+    def any_fact():
+        kind, cable = rng.choice(facts), rng.choice(cables)
+        link = {"link": cable[4]} if cable[4] else link_event(None, cable)
+        if kind == "transit":
+            return {"type": rng.choice(["transit_off", "transit_on"]), "device": rng.choice(names)}
+        if kind == "risks":
+            member = link if rng.random() < 0.75 else {"device": rng.choice(names)}
+            kind = "risk_declared" if rng.random() < 0.7 else "risk_removed"
+            return member | {"type": kind, "group": f"g{rng.randrange(4)}"}
+        group = cable[0] if kind == "stars" else f"s{rng.randrange(4)}"
+        return link | {"type": "link_shared", "group": group}
+
     def any_event():
+        if facts and rng.random() < 0.2:
+            return any_fact()
         weights = {"link_up": 12, "link_down": 6, "link_removed": 1, "port_up": 4, "port_down": 1}
         weights |= {
             "device_up": 4,
@@ -207,6 +289,7 @@ def random_story(seed, steps=40, devices=7, links=14, late=0.0, network="default
         fields = [any_event() for _ in range(rng.choice([1, 1, 1, 2, 5]))]
         if step == 0:
             fields += [link_event("link_up", cable) for cable in cables if rng.random() < 0.85]
+            fields += [any_fact() for _ in range(4 * len(facts))]
         for each in fields:
             ts = at - rng.randint(1, 20) * second if rng.random() < late else at
             entries.append((at, Event(ts=ts, network=network, **each), len(entries)))

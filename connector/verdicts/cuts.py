@@ -1,12 +1,13 @@
 """Cuts by name, and whether an old cut is still one."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-import offconn_engine as engine
 from connector.topology import Graph
 from connector.verdicts.arrays import Bools, Ints, distinct, find_all, pack, spread, unpack
+from connector.verdicts.flips import Flips, Spans
 from connector.verdicts.timeline import Readings, Solver
 
 Cut = tuple[str, ...]
@@ -87,21 +88,18 @@ def _device_trials(solver: Solver, pairs: Ints, old: Readings) -> tuple[Ints, In
     owners, positions = spread(starts, counts)
 
     adjacent = np.flatnonzero(is_adjacent)
-    rows, direct = timeline.links_joining(pairs[adjacent], np.full(len(adjacent), len(timeline.times) - 1))
+    rows, direct = solver.wiring.links_joining(
+        pairs[adjacent], np.full(len(adjacent), len(timeline.times) - 1)
+    )
     losses = [pack(member_trials[owners], incident[positions]), pack(trials[adjacent[rows]], direct)]
     return trials, distinct(np.concatenate(losses))
 
 
 def _separated(solver: Solver, pairs: Ints, trials: Ints, losses: Ints) -> Bools:
     """Whether each pair is apart while the links of its trial are out."""
-    timeline = solver.timeline
-    loss_trials, slots = unpack(losses)
-    edges = timeline.ends[slots]
-    codes = np.repeat([engine.DELETE, engine.QUERY, engine.INSERT], [len(edges), len(pairs), len(edges)])
-    operations = np.column_stack([codes, np.concatenate([edges, pairs, edges])]).astype(np.int32)
-    order = np.argsort(np.concatenate([3 * loss_trials, 3 * trials + 1, 3 * loss_trials + 2]), kind="stable")
-    initial = solver.edges(timeline.usable_at_end, "vertex")
-    separated = np.empty(len(pairs), np.bool_)
-    answers = engine.solve(operations[order], initial, k=1, threads=solver.threads)
-    separated[np.argsort(trials, kind="stable")] = answers == 0
+    wiring, (loss_trials, slots) = solver.wiring, unpack(losses)
+    forwards = None if wiring.forwards is None else Flips(wiring.forwards.end, 1)
+    last = replace(wiring, usable=Flips(solver.timeline.usable_at_end, 1), forwards=forwards)
+    tried = last.trials(int(trials.max()) + 1, Spans(slots, loss_trials, loss_trials + 1))
+    separated: Bools = tried.levels(trials, pairs, "vertex", 1) == 0
     return separated

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-import offconn_engine as engine
 from connector.topology import Device, Graph, Link
+from connector.verdicts.anatomy import examine
 from connector.verdicts.arrays import Ints, distinct, grown
 from connector.verdicts.groups import Grouping
 from connector.verdicts.rows import DeviceRow, LinkRow, Verdict
@@ -45,32 +45,13 @@ class Flags:
 
     def update(self, core: Sequence[int]) -> tuple[list[Device], list[Link]]:
         """Analyse the graph as it stands, and return the devices and links whose flags changed."""
-        graph, count = self._graph, len(self._graph.by_vertex)
-        usable = np.flatnonzero(np.array(graph.usable, np.bool_))
-        analysis = engine.analyze(
-            np.array(graph.ends, np.int32).reshape(-1, 2).take(usable, axis=0), count, core
-        )
-
-        of_link = np.zeros((len(graph.by_slot), 4), np.int32)
-        of_link[usable, 0] = True
-        for column, values in enumerate(
-            (analysis.is_bridge, analysis.in_two_edge_cut, analysis.edge_cutoff), 1
-        ):
-            of_link[usable, column] = values
+        graph = self._graph
+        of_device, of_link, groupings = examine(graph, core)
         slots = _rows_that_differ(self._of_link, of_link)
-        of_device = np.column_stack([analysis.is_cut_vertex, analysis.vertex_cutoff]).astype(np.int32)
         changed = [_rows_that_differ(self._of_device, of_device)]
         self._of_link, self._of_device = of_link, of_device
-
-        vertices = np.arange(count)
-        memberships: list[tuple[Ints, Ints]] = [
-            (vertices, labels)
-            for labels in (analysis.component, analysis.two_edge_group, analysis.three_edge_group)
-        ]
-        for groups in (analysis.biconnected_groups, analysis.triconnected_groups):
-            memberships.append((np.repeat(vertices, np.diff(groups.offsets)), groups.labels))
-        for grouping, (members, labels) in zip(self._groupings, memberships, strict=True):
-            changed.append(grouping.regroup(members, labels))
+        for grouping, members in zip(self._groupings, groupings, strict=True):
+            changed.append(grouping.regroup(*members))
 
         links = (graph.by_slot[slot] for slot in slots.tolist())
         return (
@@ -112,6 +93,12 @@ class Flags:
     def link_rows(self, links: Sequence[Link]) -> list[LinkRow]:
         flags = self._of_link[np.array([link.slot for link in links], np.int64)].tolist()
         return [_link_row(link, *each) for link, each in zip(links, flags, strict=True)]
+
+
+def cutoffs(graph: Graph, core: Sequence[int]) -> tuple[Ints, Ints]:
+    """How many devices each failure cuts off as the graph stands, by vertex and by slot."""
+    of_device, of_link, _ = examine(graph, core)
+    return of_device[:, 1], of_link[:, 3]
 
 
 def blank_rows(graph: Graph) -> tuple[list[DeviceRow], list[LinkRow]]:

@@ -6,6 +6,7 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
+import offconn_engine as engine
 from connector.verdicts.arrays import Ints, find_all, pack, spread, unpack
 
 # A membership is one integer: the vertex above these bits, and the group's number in them.
@@ -16,6 +17,21 @@ _NUMBER_MASK = (1 << _NUMBER_BITS) - 1
 _MAX_VOTES = 64
 # In a large group, a sample of the members votes for all.
 _LARGE, _ONE_IN = 2048, 31
+
+
+# A row for each membership: the vertex, in order, and the label of its group, from 0 up.
+Members = tuple[Ints, Ints]
+
+
+def members_of(found: engine.Analysis) -> list[Members]:
+    """The five kinds of group, in the order of `DeviceRow`."""
+    vertices = np.arange(len(found.component))
+    members: list[Members] = [
+        (vertices, labels) for labels in (found.component, found.two_edge_group, found.three_edge_group)
+    ]
+    for groups in (found.biconnected_groups, found.triconnected_groups):
+        members.append((np.repeat(vertices, np.diff(groups.offsets)), groups.labels))
+    return members
 
 
 class Grouping:
@@ -36,7 +52,7 @@ class Grouping:
         numbers, labels = np.unique(
             np.fromiter(chain.from_iterable(groups_by_vertex), np.int64), return_inverse=True
         )
-        self._set(vertices, labels, numbers, _fingerprints(vertices, labels))
+        self._set(vertices, labels, numbers, fingerprints(vertices, labels))
 
     def numbers_of(self, vertices: Ints) -> list[list[int]]:
         starts = np.searchsorted(self._memberships, vertices << _NUMBER_BITS)
@@ -49,7 +65,7 @@ class Grouping:
         """Take the engine's memberships, sorted by vertex, and return the vertices whose numbers change."""
         if np.array_equal(labels, self._labels) and np.array_equal(vertices, self._vertices):
             return vertices[:0]
-        prints = _fingerprints(vertices, labels)
+        prints = fingerprints(vertices, labels)
         ancestors = self._unchanged(vertices, labels, prints)
         self._elect(vertices, labels, ancestors)
         is_new = ancestors < 0
@@ -107,7 +123,7 @@ class Grouping:
                 claimed.add(old)
 
 
-def _fingerprints(vertices: Ints, labels: Ints) -> NDArray[np.uint64]:
+def fingerprints(vertices: Ints, labels: Ints) -> NDArray[np.uint64]:
     """For each group, the sum of its members' hashes (SplitMix64's mixing steps)."""
     mixed = (vertices.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
     mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)

@@ -153,8 +153,12 @@ class Network:
         self._topology.finish_restoring(self.last_step or 0)
         self._flags.restore(devices, links)
         self._are_flags_stale = True
-        self._watched.restore([verdict for verdict in current if verdict.b is not None])
-        self._to_core.restore([verdict for verdict in current if verdict.b is None])
+        risks = open_risks(self._state)
+        for tracker, is_to_core in ((self._watched, False), (self._to_core, True)):
+            tracker.restore(
+                [verdict for verdict in current if (verdict.b is None) == is_to_core],
+                [risk for risk in risks if (risk.b is None) == is_to_core],
+            )
         graph.take_changes()
 
     def advance(self, entries: Iterable[Entry], most_changes: int | None = None) -> Outcome:
@@ -194,6 +198,7 @@ class Network:
             changes.unknown,
             changes.superseded,
         )
+        outcome.state.update(map(risk_state, outcome.risks))
         outcome.doubts, outcome.blind = graph.doubts.take(self.name)
         outcome.state[_NETWORK_KEY] = encode(self.last_step, sorted(self._core))
         if self._has_started == (_QUIET_KEY in self._state):
@@ -367,7 +372,7 @@ class Network:
 
     def risks(self) -> list[Risk]:
         """Those that last."""
-        return []
+        return self._watched.risks.current() + self._to_core.risks.current()
 
     def doubts(self) -> list[Doubt]:
         """Every doubt so far, ended or not."""

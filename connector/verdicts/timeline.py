@@ -2,74 +2,132 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-import offconn_engine as engine
-from connector.topology import MOMENT, Graph
-from connector.verdicts.arrays import Bools, Ints, find_all, pack, spread
+from connector.topology import MOMENT, Graph, Link
+from connector.topology.memberships import Memberships
+from connector.verdicts.arrays import Bools, Ints, distinct, find_all, pack, spread, unpack
+from connector.verdicts.flips import Flips, Spans, odd
+from connector.verdicts.hosts import follow
+from connector.verdicts.shared import lower_readings, lowered
+from connector.verdicts.trials import Sets
+from connector.verdicts.wiring import Kind, TooManyChangesError, Wiring
 
-Kind = Literal["edge", "vertex"]
+__all__ = ["KINDS", "Kind", "Readings", "RiskGroups", "Solver", "Timeline", "TooManyChangesError"]
+
 KINDS: tuple[Kind, Kind] = ("edge", "vertex")
 
 
-class TooManyChangesError(Exception):
-    """A batch changes more verdicts than its caller has room for."""
+class RiskGroups(NamedTuple):
+    names: list[str]  # by number
+    links: Sets  # those that fail with each group, its devices' links too
+    devices: Spans  # the item is `pack(vertex, number)`, and they are sorted
 
 
 class Timeline:
-    """Which links are usable at each moment, a moment being the end of a step."""
+    """Which links are usable at each moment, the end of a step. Likewise who forwards, and what is grouped.
 
-    def __init__(self, graph: Graph, times: Sequence[int]) -> None:
-        self.times = times
+    Without `times` it has one moment, the graph as it stands.
+    """
+
+    def __init__(self, graph: Graph, times: Sequence[int] | None) -> None:
+        self.times = (0,) if times is None else times
         self.vertex_count = len(graph.by_vertex)
         self.ends: Ints = np.array(graph.ends, np.int32).reshape(-1, 2)
         self.usable_at_end: Bools = np.array(graph.usable, np.bool_)
         log = np.array(graph.changes.log, np.int64)
         is_flip = log != MOMENT
-        moments, flips = np.cumsum(~is_flip)[is_flip], log[is_flip]
-        self.is_still = len(flips) == 0
-        self.gained_links = bool((self._flipped(flips >> 1) & self.usable_at_end).any())
+        self._moment_at = np.append(0, np.cumsum(~is_flip)) * (times is not None)  # by place in the log
+        moments, flips = self._moment_at[:-1][is_flip], log[is_flip]
         # Nothing is asked before the first moment, so its changes are part of the starting graph.
         later = np.searchsorted(moments, 1)
-        self._moments, self._slots, self._is_loss = moments[later:], flips[later:] >> 1, flips[later:] & 1
-        self.usable_at_start = self.usable_at_end ^ self._flipped(self._slots)
+        slots = flips[later:] >> 1
+        start = self.usable_at_end ^ odd(slots, len(self.ends)) if len(slots) else self.usable_at_end
+        self.usable = Flips(start, len(self.times), moments[later:], slots, flips[later:] & 1)
+        self.forwards = self._forwards(graph)
+        self.shared = self._shared(graph.shared) if graph.shared.members or graph.shared.log else None
+        self._risk_groups = graph.risks
+        self.has_risks = bool(graph.risks.members or graph.risks.log)
+        self._risks = self._read_risks(graph.risks) if graph.risks.log else None
 
-    def _flipped(self, slots: Ints) -> Bools:
-        return (np.bincount(slots, minlength=len(self.ends)) & 1).astype(np.bool_)
+        is_remodelled = bool(graph.changes.transit_log or graph.shared.log)
+        self.is_still = len(flips) == 0 and not is_remodelled
+        self.are_risks_still = self.is_still and not graph.risks.log
+        # Losing links cannot spoil the cut of a verdict whose numbers stay, unless one stood for its group.
+        flipped, counts = np.unique(flips >> 1, return_counts=True)
+        self.may_spoil_cuts = (
+            bool(self.usable_at_end[flipped[counts & 1 == 1]].any())
+            or is_remodelled
+            or (self.shared is not None and not self.is_still)
+        )
 
-    def operations(self, moments: Ints, pairs: Ints | int) -> Ints:
-        """The engine's operations, with a query for each pair at its moment. `moments` is sorted."""
-        is_query = np.zeros(len(self._slots) + len(moments), np.bool_)
-        is_query[np.searchsorted(self._moments, moments, "right") + np.arange(len(moments))] = True
-        operations = np.full((len(is_query), 3), engine.QUERY, np.int32)
-        operations[is_query, 1:] = pairs
-        operations[~is_query, 0] = np.where(self._is_loss, engine.DELETE, engine.INSERT)
-        operations[~is_query, 1:] = self.ends[self._slots]
-        return operations
+    def _flips(self, end: Bools, log: Sequence[tuple[int, int]]) -> Flips:
+        places, items = np.array(log, np.int64).reshape(-1, 2).T
+        return Flips.ending_in(end, len(self.times), self._moment_at[places], items)
 
-    def links_joining(self, pairs: Ints, moments: Ints) -> tuple[Ints, Ints]:
-        """The slots of the links usable between each pair at its moment, after the index of the pair."""
-        is_named = np.zeros(self.vertex_count + 1, np.bool_)
-        is_named[pairs] = True
-        slots = np.flatnonzero(is_named[self.ends[:, 0]] & is_named[self.ends[:, 1]])
-        keys = _pair_keys(self.ends[slots])
-        order = np.argsort(keys)
-        owners, positions = spread(*find_all(keys[order], _pair_keys(pairs)))
-        slots = slots[order[positions]]
-        flips = np.searchsorted(self._flips_by_slot, pack(slots, moments[owners]), "right")
-        flips -= np.searchsorted(self._flips_by_slot, pack(slots, 0))
-        usable = self.usable_at_start[slots] ^ (flips & 1).astype(np.bool_)
-        return owners[usable], slots[usable]
+    def _forwards(self, graph: Graph) -> Flips | None:
+        if not graph.non_forwarding and not graph.changes.transit_log:
+            return None
+        end = np.ones(self.vertex_count + 1, np.bool_)
+        end[list(graph.non_forwarding)] = False
+        return self._flips(end, graph.changes.transit_log)
 
-    @cached_property
-    def _flips_by_slot(self) -> Ints:
-        return np.sort(pack(self._slots, self._moments))
+    def _members(self, groups: Memberships) -> tuple[list[str], Ints, Spans]:
+        """The groups' names, and the number of the group in each span. An item is a slot, or ~vertex."""
+        rows = {(name, member): 0 for name, members in groups.members.items() for member in members}
+        count = len(rows)
+        rows.update(((name, member), 0) for _, name, member in groups.log)
+        rows = dict(zip(rows, range(len(rows)), strict=True))
+        log = [(place, rows[name, member]) for place, name, member in groups.log]
+        spans = self._flips(np.arange(len(rows)) < count, log).spans()
+        names = sorted({name for name, _ in rows})
+        number_of = dict(zip(names, range(len(names)), strict=True))
+        table = [
+            (number_of[name], each.slot if isinstance(each, Link) else ~each.vertex) for name, each in rows
+        ]
+        numbers, members = np.array(table, np.int64).reshape(-1, 2)[spans.items].T
+        order = np.lexsort((members, numbers))
+        return names, numbers[order], spans._replace(items=members).take(order)
 
+    def _shared(self, groups: Memberships) -> Sets | None:
+        """The groups of several links, numbered so that those of one device lie together."""
+        names, numbers, spans = self._members(groups)
+        rows = np.flatnonzero(np.bincount(numbers, minlength=len(names))[numbers] > 1)
+        if not len(rows):
+            return None
+        numbers, spans = numbers[rows], spans.take(rows)
+        keys, counts = np.unique(
+            pack(np.repeat(numbers, 2), self.ends[spans.items].ravel()), return_counts=True
+        )
+        of_end, vertices = unpack(keys[np.argsort(counts, kind="stable")])
+        owners = np.zeros(len(names), np.int64)
+        owners[of_end] = vertices  # The last to be written has most of the group's links.
+        ranked, numbers = np.unique(pack(owners[numbers], numbers), return_inverse=True)
+        order = np.argsort(numbers, kind="stable")
+        return Sets(len(ranked), numbers[order], spans.take(order))
 
-def _pair_keys(pairs: Ints) -> Ints:
-    return pack(np.minimum(pairs[:, 0], pairs[:, 1]), np.maximum(pairs[:, 0], pairs[:, 1]))
+    @property
+    def risks(self) -> RiskGroups | None:
+        if self._risks is None and self.has_risks:
+            self._risks = self._read_risks(self._risk_groups)
+        return self._risks
+
+    def _read_risks(self, groups: Memberships) -> RiskGroups:
+        names, numbers, spans = self._members(groups)
+        devices, links = np.flatnonzero(spans.items < 0), np.flatnonzero(spans.items >= 0)
+        vertices = ~spans.items[devices]
+        is_member = np.zeros(self.vertex_count, np.bool_)
+        is_member[vertices] = True
+        slots, sides = np.nonzero(is_member[self.ends])
+        at_vertex, incident = unpack(distinct(pack(self.ends[slots, sides], slots)))
+        owners, places = spread(*find_all(at_vertex, vertices))
+        rows, slots = np.append(links, devices[owners]), np.append(spans.items[links], incident[places])
+        order = np.argsort(numbers[rows], kind="stable")
+        sets = Sets(len(names), numbers[rows[order]], spans.take(rows)._replace(items=slots).take(order))
+        held = spans.take(devices)._replace(items=pack(vertices, numbers[devices]))
+        return RiskGroups(names, sets, held.take(np.argsort(held.items, kind="stable")))
 
 
 class Readings(NamedTuple):
@@ -84,57 +142,48 @@ class Readings(NamedTuple):
 
 
 class Solver:
-    """The engine on one timeline. With a core, vertex number `vertex_count` stands for it."""
+    """Exact answers on one timeline. With a core, vertex number `vertex_count` stands for it."""
 
     def __init__(
         self, timeline: Timeline, core: Sequence[int], threads: int | None, most_changes: int | None = None
     ) -> None:
-        self._most_changes = most_changes
         self.timeline = timeline
         self.threads = threads
-        self._core_edges = np.array([(vertex, timeline.vertex_count) for vertex in core], np.int32).reshape(
-            -1, 2
-        )
+        self._core = core
+        self._most_changes = most_changes
 
-    def edges(self, usable: Bools, kind: Kind) -> Ints:
-        # Any number of link-disjoint paths may end at one core device, but just one device-disjoint path.
-        copies = 3 if kind == "edge" else 1
-        return np.concatenate([self.timeline.ends.compress(usable, axis=0), *[self._core_edges] * copies])
+    @cached_property
+    def wiring(self) -> Wiring:
+        timeline, forwards = self.timeline, self.timeline.forwards
+        core_edges = np.array([(each, timeline.vertex_count) for each in self._core], np.int32).reshape(-1, 2)
+        if forwards is not None and self._core:
+            # A path to the core ends at the first core device on it, so whether that forwards is no matter.
+            start = forwards.start.copy()
+            start[self._core] = True
+            rows = ~np.isin(forwards.items, self._core)
+            forwards = Flips(
+                start, forwards.length, forwards.moments[rows], forwards.items[rows], forwards.is_loss[rows]
+            )
+        return Wiring(timeline.ends, timeline.usable, forwards, core_edges, self.threads, self._most_changes)
 
     def changes(self, pairs: Ints, kind: Kind, k: int = 3) -> Ints:
         """Rows of (moment, index of a pair, value): each pair at the first moment, then its changes."""
-        timeline = self.timeline
-        operations = timeline.operations(np.arange(len(timeline.times)), 0)
-        initial = self.edges(timeline.usable_at_start, kind)
-        limit = None if self._most_changes is None else self._most_changes + len(pairs)
-        try:
-            return engine.watch(operations, pairs, initial, kind=kind, k=k, threads=self.threads, limit=limit)
-        except OverflowError:
-            raise TooManyChangesError from None
+        if (shared := self.timeline.shared) is not None:
+            series = lowered(self.wiring, shared, pairs, kind, k).series
+        elif self.wiring.forwards is not None:
+            series = follow(self.wiring, pairs, kind, k)
+        else:
+            return self.wiring.watch(pairs, kind, k)
+        indexes, moments = unpack(series.points)
+        return np.column_stack([moments, indexes, series.values])[np.argsort(moments, kind="stable")]
 
     def read(self, moments: Ints, pairs: Ints) -> Readings:
         """The verdict of each pair at its moment."""
-        timeline = self.timeline
-        order = np.argsort(moments, kind="stable")
-        operations = timeline.operations(moments[order], pairs[order])
-        levels = np.empty((len(pairs), 2), np.int8)
-        cuts = []
-        for column, kind in enumerate(KINDS):
-            initial = self.edges(timeline.usable_at_start, kind)
-            levels[order, column], found = engine.solve_with_cuts(
-                operations, initial, kind=kind, threads=self.threads
-            )
-            cuts.append(np.empty_like(found))
-            cuts[-1][order] = found
-        return Readings(levels, self._links_of(cuts[0], moments), np.sort(cuts[1], axis=1))
-
-    def _links_of(self, edge_cuts: Ints, moments: Ints) -> Ints:
-        """Edge cuts as slots. A cut holds all the links between two devices, or none."""
-        is_listed = edge_cuts[:, :, 0] >= 0
-        is_listed[:, 1] &= _pair_keys(edge_cuts[:, 0]) != _pair_keys(edge_cuts[:, 1])
-        rows = np.nonzero(is_listed)[0]
-        owners, slots = self.timeline.links_joining(edge_cuts[is_listed], moments[rows])
-        rows = rows[owners]
-        cut_links = np.full((len(edge_cuts), 2), -1, np.int64)
-        cut_links[rows, np.arange(len(rows)) - np.searchsorted(rows, rows)] = slots
-        return np.sort(cut_links, axis=1)
+        wiring = self.wiring
+        (by_edge, edge_cuts), (by_vertex, vertex_cuts) = wiring.cuts(moments, pairs, KINDS)
+        levels = np.column_stack([by_edge, by_vertex]).astype(np.int8)
+        readings = Readings(levels, wiring.slots_of(edge_cuts, moments), np.sort(vertex_cuts, axis=1))
+        if (shared := self.timeline.shared) is not None:
+            for column, kind in enumerate(KINDS):
+                lower_readings(wiring, shared, moments, pairs, kind, levels[:, column], readings[1 + column])
+        return readings

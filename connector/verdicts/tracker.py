@@ -8,7 +8,9 @@ import numpy as np
 from connector.topology import Graph
 from connector.verdicts.arrays import Bools, Ints, distinct, grown, pack, unpack
 from connector.verdicts.cuts import cuts_hold, name_cuts
-from connector.verdicts.rows import Answer, Outcome, Pair, Verdict
+from connector.verdicts.flips import Flips, Spans
+from connector.verdicts.risks import Risks, parting_groups
+from connector.verdicts.rows import Answer, Outcome, Pair, Risk, Verdict
 from connector.verdicts.timeline import KINDS, Readings, Solver
 
 _CORE = -1
@@ -35,6 +37,7 @@ class Tracker:
         self._graph = graph
         self._index: dict[Pair, int] = {}
         self._pairs: list[Pair] = []
+        self.risks = Risks(self._pairs.__getitem__)
         self._rows: list[Verdict | None] = []
         self._is_followed: list[bool] = []  # as of the step that is open
         self._switches: list[tuple[int, int]] = []  # (index, moment) where following starts or stops
@@ -44,13 +47,14 @@ class Tracker:
             np.empty((0, 2), np.int8), np.empty((0, 2), np.int64), np.empty((0, 2), np.int64)
         )
 
-    def restore(self, verdicts: Sequence[Verdict]) -> None:
+    def restore(self, verdicts: Sequence[Verdict], risks: Iterable[Risk]) -> None:
         """Start from stored verdicts. The tracker is empty, and the graph is restored."""
         if not verdicts:
             return
         for verdict in verdicts:
             index = self._add((verdict.a, verdict.b))
             self._rows[index], self._is_followed[index] = verdict, True
+        self.risks.restore((self._index[risk.a, risk.b], risk) for risk in risks)
         self._grow()
         links, devices = self._graph.links, self._graph.devices
         self._has_row[:] = True
@@ -108,14 +112,21 @@ class Tracker:
         """Add a batch's intervals and answers to `outcome`. `recheck` doubts every current verdict."""
         timeline = solver.timeline
         may_change = (recheck or not timeline.is_still) and self._has_row.any()
-        if not (may_change or self._switches or queries):
+        has_risks = timeline.has_risks or bool(self.risks)
+        risks_may_change = has_risks and (recheck or not timeline.are_risks_still or bool(self._switches))
+        if not (may_change or self._switches or queries or risks_may_change):
             return
         self._grow()
         vertices = np.where(self._vertices == _CORE, timeline.vertex_count, self._vertices)
         switches = np.sort(pack(*np.array(self._switches, np.int64).reshape(-1, 2).T))
         self._switches.clear()
-        # Losing links cannot spoil the cut of a verdict whose numbers stay. Only gaining them can.
-        cuts_in_doubt = recheck or timeline.gained_links
+        if risks_may_change:
+            involved = distinct(np.append(np.flatnonzero(self._has_row), unpack(switches)[0]))
+            unfollowed = self._unfollowed(switches, len(timeline.times))
+            outcome.risks += self.risks.advance(solver, involved, vertices[involved], unfollowed)
+        if not (may_change or len(switches) or queries):
+            return
+        cuts_in_doubt = recheck or timeline.may_spoil_cuts
         points = self._points(solver, vertices, switches, recheck or not timeline.is_still, cuts_in_doubt)
         indexes, moments = unpack(points)
 
@@ -125,9 +136,9 @@ class Tracker:
         readings = solver.read(
             np.append(moments, asked[:, 0]), np.concatenate([vertices[indexes], asked[:, 1:]])
         )
-        self._answer(
-            queries, readings.take(np.arange(len(points), len(readings.levels))), timeline.times, outcome
-        )
+        answers = readings.take(np.arange(len(points), len(readings.levels)))
+        groups = parting_groups(solver, asked[:, 0], asked[:, 1:])
+        self._answer(queries, answers, groups, timeline.times, outcome)
         readings = readings.take(np.arange(len(points)))
 
         before = self._now.levels[indexes]
@@ -170,6 +181,10 @@ class Tracker:
             np.append(points, pack(involved if cuts_in_doubt else unpack(points)[0], count - 1))
         )
         return points[self._is_followed_at(points, switches)]
+
+    def _unfollowed(self, switches: Ints, length: int) -> Spans:
+        followed = self._is_followed_at(switches, switches)
+        return Flips.from_points(self._has_row, length, switches, followed).spans(False)
 
     def _is_followed_at(self, points: Ints, switches: Ints) -> Bools:
         indexes = unpack(points)[0]
@@ -231,13 +246,18 @@ class Tracker:
             outcome.current.append(row)
 
     def _answer(
-        self, queries: Sequence[Query], readings: Readings, times: Sequence[int], outcome: Outcome
+        self,
+        queries: Sequence[Query],
+        readings: Readings,
+        groups: Sequence[Sequence[str]],
+        times: Sequence[int],
+        outcome: Outcome,
     ) -> None:
-        rows = zip(queries, readings.levels.tolist(), *name_cuts(self._graph, readings), strict=True)
-        for query, (edge_level, vertex_level), links, devices in rows:
+        rows = zip(queries, readings.levels.tolist(), *name_cuts(self._graph, readings), groups, strict=True)
+        for query, (edge_level, vertex_level), links, devices, parted_by in rows:
             at = times[query.moment]
             outcome.answers.append(
-                Answer(query.a, query.b, query.id, at, edge_level, vertex_level, links, devices)
+                Answer(query.a, query.b, query.id, at, edge_level, vertex_level, links, devices, parted_by)
             )
 
 

@@ -11,9 +11,10 @@ from connector.verdicts import Network, StoredNetwork
 class Run:
     """A network and everything that its outcomes have said."""
 
-    def __init__(self, watches=(), core=()):
-        self.watches, self.core = watches, core
-        self.network = Network("default", watches, core)
+    def __init__(self, watches=(), core=(), **options):
+        self.watches, self.core, self.options = watches, core, options
+        self.network = Network("default", watches, core, **options)
+        self.risks, self.doubts, self.blind = {}, {}, {}
         self.devices, self.links, self.current, self.state = {}, {}, {}, {}
         self.history, self.answers, self.rejected, self.unknown = [], [], [], Counter()
 
@@ -31,6 +32,10 @@ class Run:
             del self.current[pair]
         self.current.update(((row.a, row.b), row) for row in outcome.current)
         self.state = {key: value for key, value in (self.state | outcome.state).items() if value is not None}
+        self.risks.update((risk[:4], risk) for risk in outcome.risks)
+        self.blind.update((span[:3], span) for span in outcome.blind)
+        self.doubts.update(((doubt.kind, doubt.about), doubt) for doubt in outcome.doubts)
+        self.doubts = {key: doubt for key, doubt in self.doubts.items() if doubt.occurrences}
         self.history += outcome.history
         self.answers += outcome.answers
         self.rejected += outcome.rejected
@@ -53,7 +58,7 @@ class Run:
         return StoredNetwork(devices, links, current, dict(state))
 
     def restart(self, rng=None):
-        self.network = Network("default", self.watches, self.core, self.stored(rng))
+        self.network = Network("default", self.watches, self.core, self.stored(rng), **self.options)
 
     def intervals(self):
         return sorted((row[:6] for row in [*self.history, *self.current.values()]), key=repr)
