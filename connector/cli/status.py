@@ -1,22 +1,24 @@
 """`offconn status`: how far the graph has come, and what it says now."""
 
 import json
-from collections.abc import Iterator
 from contextlib import closing
 from typing import Any
 
 import click
 
-from connector import service
-from connector.broker import Partition, Reader
+from connector.broker import Partition, Reader, Survey
 from connector.cli import options
+from connector.cli.status_text import status_lines
 from connector.config import Settings
 from connector.errors import ServerError
 from connector.logs import printable
+from connector.service import gaps
+from connector.service.checkpoint import Checkpoint
 from connector.store import GraphStore
+from connector.store.blind_spots import TIMES, read_blind_spots
 from connector.times import format_time
 
-_LEVELS = ("cut off", "exposed to one failure", "exposed to two", "triconnected")
+Rows = list[dict[str, Any]]
 
 
 @click.command()
@@ -30,26 +32,25 @@ _LEVELS = ("cut off", "exposed to one failure", "exposed to two", "triconnected"
     help="For people, or one JSON object.",
 )
 def command(settings: Settings, output_format: str) -> None:
-    """Show each network's state in Neo4j, and how far it lags behind the topic.
+    """Show each network's state in Neo4j, its blind spots, and how far it lags behind the topic.
 
     This only reads, so it is safe beside a running connector. If Kafka does not answer, the rest is still
     shown, and the exit code is 3.
     """
     with GraphStore(settings) as store:
         checkpoints, networks = store.checkpoints(), store.summaries()
-    ends: dict[Partition, int] = {}
-    beginnings: dict[Partition, int] = {}
-    fault = None
+        blind_spots = read_blind_spots(store.connection, [each.network for each in networks])
+    survey, beginnings, compacted, fault = Survey({}, {}, {}), dict[Partition, int](), set[str](), None
     try:
         with closing(Reader(settings)) as reader:
-            ends = reader.survey().ends
-            beginnings = reader.beginnings(ends)
+            survey = reader.survey()
+            beginnings, compacted = reader.beginnings(survey.ends), reader.compacted()
     except ServerError as error:
         fault = error
-    offsets: dict[Partition, int] = {}
-    for checkpoint in checkpoints:
-        offsets |= service.Checkpoint.parse(checkpoint.body).offsets()
-    status = {
+    parsed = [Checkpoint.parse(checkpoint.body) for checkpoint in checkpoints]
+    partitions, problems = _describe_log(parsed, survey, beginnings)
+    problems += [gaps.describe_policy(topic) for topic in sorted(compacted)]
+    status: dict[str, Any] = {
         "networks": [
             network._asdict() | {"last_window_end": _time(network.last_window_end)} for network in networks
         ],
@@ -57,12 +58,12 @@ def command(settings: Settings, output_format: str) -> None:
             {"scope": scope, "commits": commits, "last_commit": _time(committed), "whole": not pending}
             for scope, commits, _, pending, committed in checkpoints
         ],
-        "partitions": [
-            _describe_partition(key, offsets.get(key), beginnings.get(key, 0), ends.get(key))
-            for key in sorted(offsets | ends)
-        ],
+        "partitions": partitions,
+        "problems": problems,
+        **{name: [_with_times(row) for row in rows] for name, rows in blind_spots.items()},
     }
-    click.echo(json.dumps(status) if output_format == "json" else "\n".join(map(printable, _lines(status))))
+    is_json = output_format == "json"
+    click.echo(json.dumps(status) if is_json else "\n".join(map(printable, status_lines(status))))
     if fault:
         raise fault
 
@@ -71,35 +72,35 @@ def _time(time: int | None) -> str | None:
     return None if time is None else format_time(time)
 
 
-def _describe_partition(
-    key: Partition, offset: int | None, beginning: int, end: int | None
-) -> dict[str, Any]:
-    """`offset` is that of the first record that the graph lacks. Outside the log it marks a gap."""
-    start = beginning if offset is None else offset
-    has_gap = end is not None and not beginning <= start <= end
-    lag = None if end is None or has_gap else end - start
-    return {"topic": key[0], "partition": key[1], "offset": offset, "end": end, "lag": lag, "gap": has_gap}
+def _with_times(row: dict[str, Any]) -> dict[str, Any]:
+    return {name: _time(value) if name in TIMES else value for name, value in row.items()}
 
 
-def _lines(status: dict[str, list[dict[str, Any]]]) -> Iterator[str]:
-    if not status["networks"]:
-        yield "Neo4j holds no network yet; `offconn run` writes them."
-    for network in status["networks"]:
-        yield "network {network}, from {scope}".format_map(network)
-        yield f"  last window  {network['last_window_end'] or 'none kept'}"
-        yield "  devices      {devices_up:,} of {devices:,} up; cut vertices: {cut_vertices:,}".format_map(
-            network
-        )
-        yield "  links        {links_up:,} of {links:,} usable; bridges: {bridges:,}".format_map(network)
-        counts = zip(network["pairs_by_vertex_connectivity"], _LEVELS, strict=True)
-        yield "  pairs        " + (", ".join(f"{n:,} {level}" for n, level in counts if n) or "none watched")
-    for checkpoint in status["checkpoints"]:
-        last = f"last at {checkpoint['last_commit']}" if checkpoint["commits"] else "none yet"
-        landing = "" if checkpoint["whole"] else "; it is still landing in pieces"
-        yield f"commits of {checkpoint['scope']}: {checkpoint['commits']:,}, {last}{landing}"
-    for partition in status["partitions"]:
-        if partition["gap"]:
-            lag = f"the log no longer holds offset {partition['offset']}; see `offconn run --accept-gap`"
-        else:
-            lag = "unknown" if partition["lag"] is None else f"{partition['lag']:,}"
-        yield f"lag of {partition['topic']} partition {partition['partition']}: {lag}"
+def _describe_log(
+    checkpoints: list[Checkpoint], survey: Survey, beginnings: dict[Partition, int]
+) -> tuple[Rows, list[str]]:
+    """A row for each partition, and what is wrong. `offset` is that of the first record the graph lacks."""
+    offsets: dict[Partition, int] = {}
+    faults: dict[Partition, str | None] = {}
+    for checkpoint in checkpoints:
+        for key, offset in checkpoint.offsets().items():
+            offsets[key] = offset
+            if key in survey.ends:
+                topic, number = key
+                furthest = checkpoint.positions[topic][number].next
+                faults[key] = gaps.describe_replacement(
+                    topic, checkpoint.topic_ids.get(topic), survey.topic_ids[topic]
+                ) or gaps.describe_gap(key, offset, furthest, beginnings.get(key, 0), survey.ends[key])
+    rows: Rows = []
+    problems = [
+        f"{fault}; see `offconn run --accept-gap`" for fault in dict.fromkeys(faults.values()) if fault
+    ]
+    for key in sorted(offsets | survey.ends):
+        end = max(survey.ends[key], survey.written[key]) if key in survey.ends else None
+        has_gap = bool(faults.get(key))
+        lag = None if end is None or has_gap else end - offsets.get(key, beginnings.get(key, 0))
+        place = {"topic": key[0], "partition": key[1]}
+        rows.append(place | {"offset": offsets.get(key), "end": end, "lag": lag, "gap": has_gap})
+        if end is not None and end > survey.ends[key]:
+            problems.append(f"{gaps.describe_hold(key)}, from offset {survey.ends[key]}")
+    return rows, problems

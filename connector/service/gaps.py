@@ -31,6 +31,17 @@ def describe_compaction(partition: Partition, removed: Sequence[tuple[int, int]]
     )
 
 
+def describe_policy(topic: str) -> str:
+    return (
+        f"topic {topic} has cleanup.policy=compact, so Kafka may delete a failure before it is read; "
+        "set cleanup.policy=delete"
+    )
+
+
+def describe_hold(partition: Partition) -> str:
+    return "topic {} partition {} is held up by a producer's open transaction".format(*partition)
+
+
 def gap_error(gap: str) -> ServerError:
     return ServerError(
         f"{gap}; verdicts could be wrong from here on. To carry on with what is left, "

@@ -16,6 +16,7 @@ from connector.service.freshness import Freshness
 from connector.service.holds import Hold
 from connector.service.losses import Losses
 from connector.service.scope import Scope
+from connector.service.skews import Skews
 from connector.store.freshness import Status
 from connector.store.writes import Write
 from connector.times import MILLISECOND, SECOND
@@ -31,13 +32,20 @@ _NAMES_LISTED = 5
 
 class Lookout:
     def __init__(
-        self, scope: Scope, settings: Settings, freshness: Freshness, metrics: Metrics, clock: Clock
+        self,
+        scope: Scope,
+        settings: Settings,
+        freshness: Freshness,
+        skews: Skews,
+        metrics: Metrics,
+        clock: Clock,
     ) -> None:
         self.holds: Mapping[Partition, Hold] = {}
         self.is_ending = False  # nothing follows, so what is held back now stays unread
         self._scope = scope
         self._settings = settings
         self._freshness = freshness
+        self._skews = skews
         self._metrics = metrics
         self._losses = Losses(scope.losses, scope.networks)
         self._started = clock.wall
@@ -63,6 +71,7 @@ class Lookout:
         lacked = _on_wall(cursor.progress.drained, clock)
         removed = self._unread_among(chunk)
         records, intake = self._scope.take_in(chunk, feed, clock)
+        self._skews.note(cursor.clocks.take_skews(), clock.wall)
         following = intake.arrivals
         if removed:
             self._lose(chunk.partition, gaps.describe_compaction(chunk.partition, removed), clock)
@@ -90,7 +99,7 @@ class Lookout:
             self._is_urgent = True
             self._show(changed)
         problems = [
-            "topic {} partition {} is held up by a producer's open transaction".format(*partition)
+            gaps.describe_hold(partition)
             for partition, hold in self.holds.items()
             if self.is_ending or clock.steady - hold.since > _LONGEST_HOLD
         ]
@@ -124,7 +133,13 @@ class Lookout:
             names = self._news | (committed or set())
         self._news -= names
         self._is_urgent = False
-        return [Write("set gap", "", found), Write("set status", "", self._statuses(names, clock))]
+        writes = [Write("set gap", "", found), Write("set status", "", self._statuses(names, clock))]
+        return writes + self._skews.writes() if names or committed is not None else writes
+
+    def leave(self) -> None:
+        """Another instance reports on this scope from now on."""
+        self._metrics.forget(set(self._scope.networks), self._scope.cursors)
+        self._skews.forget()
 
     def _unread_among(self, chunk: Chunk) -> list[tuple[int, int]]:
         return [span for span in chunk.removed if self._scope.cursors[chunk.partition].lacks(*span)]

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from typing import NamedTuple
 
+from connector.broker import Chunk
 from connector.config import Settings
 from connector.errors import ServerUnavailableError
 from connector.events import Event
@@ -142,9 +143,21 @@ class Service:
             lookout = wanted[chunk.partition].lookout
             if chunk.removed and not self._errand.accept_gap:
                 lookout.check_removed(chunk, self._source.is_compacted(chunk.partition[0]))
+            self._prepare(chunk)
             clock = read_clock()
             self._tally.read(*lookout.take_in(chunk, feed, clock))
             self._pace.read(clock.steady)
+
+    def _prepare(self, chunk: Chunk) -> None:
+        """A schema registry that is away is waited for: its records are good, and must not be set aside."""
+
+        def fetch_schemas() -> None:
+            self._errand.feed.prepare(record.value for record in chunk.records)
+
+        try:
+            fetch_schemas()
+        except ServerUnavailableError:
+            self._patience.registry.call(fetch_schemas)
 
     def _hand_over(self) -> None:
         """Give the writer what has closed. A backlog goes in large batches, and after what is live."""

@@ -19,9 +19,10 @@ from connector.service.lookout import Lookout
 from connector.service.opening import open_scope
 from connector.service.patience import Patience
 from connector.service.scope import Scope
+from connector.service.skews import Skews
 from connector.service.writer import Writer
 from connector.store import FencedError, GraphStore, outbox
-from connector.store.freshness import read_hearings
+from connector.store.freshness import read_clocks, read_hearings
 from connector.store.writes import Write
 from connector.times import SECOND
 from connector.windows import Clock
@@ -105,10 +106,9 @@ class Shares:
         if is_fenced:
             # One of the two has an old view of the group. It learns of that with its next heartbeat.
             self._next_claim = time.monotonic_ns() + _RECLAIM_DELAY
-        scope = self._shares.pop(name).scope
+        self._shares.pop(name).lookout.leave()
         self.is_whole = False
         self._writer.serve(frozenset(self._shares))
-        self._metrics.forget(set(scope.networks), scope.cursors)
         log.info("leaving %s to another instance", name)
 
     def _claim(self, name: str, scopes: int) -> None:
@@ -130,12 +130,9 @@ class Shares:
                 raise
             self._next_claim = time.monotonic_ns() + _RECLAIM_DELAY
             return
-        hearings = call(partial(read_hearings, self._store.connection, list(scope.networks)))
-        clock = read_clock()
-        lookout = Lookout(
-            scope, settings, Freshness(settings.silence, hearings, clock.wall), self._metrics, clock
+        self._shares[name] = Share(
+            scope, call(partial(self._lookout, scope)), call(partial(self._tellers, scope))
         )
-        self._shares[name] = Share(scope, lookout, call(partial(self._tellers, scope)))
         for network in scope.networks.values():
             self._metrics.show_network(network)
         self._writer.serve(frozenset(self._shares))
@@ -143,6 +140,12 @@ class Shares:
 
     def _holder(self, network: str) -> str | None:
         return next((share.scope.name for share in self if network in share.scope.networks), None)
+
+    def _lookout(self, scope: Scope) -> Lookout:
+        settings, connection, clock = self._settings, self._store.connection, read_clock()
+        freshness = Freshness(settings.silence, read_hearings(connection, scope.networks), clock.wall)
+        skews = Skews(read_clocks(connection, scope.networks), self._metrics)
+        return Lookout(scope, settings, freshness, skews, self._metrics, clock)
 
     def _tellers(self, scope: Scope) -> list[Teller]:
         settings, connection = self._settings, self._store.connection

@@ -7,6 +7,7 @@ from collections.abc import Collection, Mapping
 from connector.broker import Chunk, Membership, Partition, Reader, Survey
 from connector.config import Settings
 from connector.errors import ServerUnavailableError
+from connector.service.gaps import describe_policy
 from connector.times import SECOND
 
 log = logging.getLogger(__name__)
@@ -35,11 +36,7 @@ class Source:
         if self._reader is None:
             self._reader = Reader(self._settings)
             for topic in sorted(self._reader.compacted()):
-                log.warning(
-                    "topic %s has cleanup.policy=compact, so Kafka may delete a failure before it is read; "
-                    "set cleanup.policy=delete",
-                    topic,
-                )
+                log.warning("%s", describe_policy(topic))
         return self._reader
 
     def is_compacted(self, topic: str) -> bool:

@@ -1,4 +1,4 @@
-"""How far each network's verdicts can be trusted: its `NetworkStatus` and its `Gap`s."""
+"""How far each network's verdicts can be trusted: its `NetworkStatus`, its `Gap`s and its wrong clocks."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -31,12 +31,24 @@ class GapRow(NamedTuple):
     latest: int | None = None  # stands in for an `until` that is not after `since`
 
 
+class ClockRow(NamedTuple):
+    network: str
+    device: str
+    ahead_seconds: float
+    cause: str
+    records: int
+    seen_at: int
+
+
 UNIQUE = {
+    "offconn_clock": "FOR (n:OffconnClock) REQUIRE (n.network, n.device) IS UNIQUE",
     "offconn_status": "FOR (n:NetworkStatus) REQUIRE n.network IS UNIQUE",
     "offconn_gap": "FOR (n:Gap) REQUIRE (n.network, n.id) IS UNIQUE",
 }
 INDEXES = {"offconn_gap_end": "FOR (n:Gap) ON (n.network, n.until)"}
 
+_CLOCK = "(clock:OffconnClock {network: row[0], device: row[1]})"
+_SEEK_CLOCK = "USING INDEX SEEK clock:OffconnClock(network, device)"
 _GAPS_OF = "MATCH (gap:Gap) USING INDEX SEEK gap:Gap(network, id) WHERE gap.network = {} AND gap.id >= ''"
 
 STATEMENTS = {
@@ -55,6 +67,10 @@ STATEMENTS = {
         SET gap.reason = row[4],
             gap.until = CASE WHEN until <= gap.since
                 THEN coalesce({as_datetime("row[5]")}, gap.since) ELSE until END""",
+    "set clock": f"""UNWIND $rows AS row MERGE {_CLOCK}
+        SET clock:OffconnState, clock.ahead_seconds = row[2], clock.cause = row[3], clock.records = row[4],
+            clock.seen_at = {as_datetime("row[5]")}""",
+    "drop clock": f"UNWIND $rows AS row MATCH {_CLOCK} {_SEEK_CLOCK} DELETE clock",
 }
 
 READ_GAPS = f"""{_GAPS_OF.format("$network")}
@@ -65,6 +81,11 @@ READ_HEARINGS = f"""UNWIND $networks AS network
     RETURN network, {as_nanoseconds("status.heard_at")},
         head(COLLECT {{ {_GAPS_OF.format("network")} AND gap.until IS NULL
             RETURN {as_nanoseconds("gap.since")} }})"""
+
+READ_CLOCKS = f"""UNWIND $networks AS network
+    MATCH (clock:OffconnClock) {_SEEK_CLOCK} WHERE clock.network = network AND clock.device >= ''
+    RETURN network, clock.device, clock.ahead_seconds, clock.cause, clock.records,
+        {as_nanoseconds("clock.seen_at")}"""
 
 
 def read_gaps(connection: Connection, network: str) -> list[Gap]:
@@ -81,3 +102,8 @@ def read_hearings(
     names = list(networks)
     rows = connection.read(READ_HEARINGS, networks=names) if names else []
     return {network: (heard_at, silent_since) for network, heard_at, silent_since in rows}
+
+
+def read_clocks(connection: Connection, networks: Iterable[str]) -> list[ClockRow]:
+    names = list(networks)
+    return [ClockRow(*row) for row in connection.read(READ_CLOCKS, networks=names)] if names else []

@@ -1,32 +1,34 @@
-"""Each network in a few numbers."""
+"""Each network in a few numbers. One statement serves them all."""
 
 from typing import NamedTuple
 
 from connector.store.claims import read_owners
 from connector.store.connection import Connection
+from connector.store.instants import as_nanoseconds
 
-COUNT_DEVICES = """
-    MATCH (device:Device) USING INDEX SEEK device:Device(network, name)
-    WHERE device.network = $network AND device.name >= '' AND device.present
-    RETURN count(*), sum(toInteger(device.up)), sum(toInteger(device.is_cut_vertex))"""
+_DEVICES = """MATCH (device:Device) USING INDEX SEEK device:Device(network, name)
+        WHERE device.network = network AND device.name >= ''"""
 
-COUNT_LINKS = """
-    MATCH ()-[link:LINK]->() USING INDEX SEEK link:LINK(network, id)
-    WHERE link.network = $network AND link.id >= ''
-    RETURN count(*), sum(toInteger(link.up)), sum(toInteger(link.is_bridge))"""
-
-COUNT_VERDICTS = """
-    MATCH (device:Device) USING INDEX SEEK device:Device(network, name)
-    WHERE device.network = $network AND device.name >= ''
-    WITH device ORDER BY device.network, device.name
-    MATCH (device)-[verdict:CONNECTIVITY]->()
-    RETURN verdict.vertex_connectivity, count(*)"""
-
-READ_LAST_WINDOW_END = """
-    MATCH (window:Window) USING INDEX SEEK window:Window(network, end)
-    WHERE window.network = $network AND window.end >= datetime({epochSeconds: 0})
-    RETURN window.end.epochSeconds * 1000000000 + window.end.nanosecond
-    ORDER BY window.network DESC, window.end DESC LIMIT 1"""
+SUMMARIZE = f"""UNWIND $networks AS network
+    CALL (network) {{
+        {_DEVICES} AND device.present
+        RETURN [count(*), sum(toInteger(device.up)), sum(toInteger(device.is_cut_vertex))] AS devices }}
+    CALL (network) {{
+        MATCH ()-[link:LINK]->() USING INDEX SEEK link:LINK(network, id)
+        WHERE link.network = network AND link.id >= ''
+        RETURN [count(*), sum(toInteger(link.up)), sum(toInteger(link.is_bridge))] AS links }}
+    CALL (network) {{
+        {_DEVICES}
+        WITH device ORDER BY device.network, device.name
+        MATCH (device)-[verdict:CONNECTIVITY]->()
+        WITH verdict.vertex_connectivity AS level, count(*) AS pairs
+        RETURN collect([level, pairs]) AS levels }}
+    CALL (network) {{
+        MATCH (window:Window) USING INDEX SEEK window:Window(network, end)
+        WHERE window.network = network AND window.end >= datetime({{epochSeconds: 0}})
+        WITH window ORDER BY window.network DESC, window.end DESC LIMIT 1
+        RETURN head(collect({as_nanoseconds("window.end")})) AS end }}
+    RETURN network, devices, links, levels, end"""
 
 
 class NetworkSummary(NamedTuple):
@@ -43,12 +45,9 @@ class NetworkSummary(NamedTuple):
 
 
 def summarize(connection: Connection) -> list[NetworkSummary]:
+    owners = read_owners(connection)
     summaries = []
-    for network, scope in read_owners(connection).items():
-        [devices] = connection.read(COUNT_DEVICES, network=network)
-        [links] = connection.read(COUNT_LINKS, network=network)
-        levels = dict(connection.read(COUNT_VERDICTS, network=network))
-        pairs = [levels.get(level, 0) for level in range(4)]
-        [[end]] = connection.read(READ_LAST_WINDOW_END, network=network) or [[None]]
-        summaries.append(NetworkSummary._make([network, scope, *devices, *links, pairs, end]))
+    for network, devices, links, levels, end in connection.read(SUMMARIZE, networks=list(owners)):
+        pairs = [dict(levels).get(level, 0) for level in range(4)]
+        summaries.append(NetworkSummary._make([network, owners[network], *devices, *links, pairs, end]))
     return summaries
