@@ -108,7 +108,7 @@ class Connector:
         )
         networks.chronicle("default")
         self.scope = Scope("t", settings, Checkpoint.parse(self.checkpoint), networks)
-        self.scope.adopt({PARTITION: 0}, Survey({"t": "id"}, {PARTITION: self.offset}), False)
+        self.scope.adopt({PARTITION: 0}, Survey({"t": "id"}, {PARTITION: self.offset}, {PARTITION: self.offset}), False)
 
     def deliver(self, events):
         """Close every window on these events, and commit. Returns the batches."""
