@@ -2,9 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import astuple, replace
+from dataclasses import replace
+from operator import attrgetter
 
-from connector.events import Event, LinkSpec, name_parallel_links
+from connector.events import FIELDS, Event, name_parallel_links
 from connector.inputs.inventory.facts import fact, link_facts
 from connector.inputs.inventory.groups import check_attributes, group_facts
 from connector.inputs.inventory.inventory import Inventory
@@ -16,6 +17,8 @@ from connector.inputs.inventory.roles import judge, role_of
 from connector.inputs.inventory.words import named, service_of
 from connector.inputs.text import DEFAULT_OPTIONS, Document, ReadOptions, shown
 from connector.limits import MAX_LINK_ID_LENGTH, MAX_NAME_LENGTH
+
+_fields_of = attrgetter(*FIELDS)
 
 
 class InventoryBuilder:
@@ -42,6 +45,8 @@ class InventoryBuilder:
 
     def describe_port(self, end: End) -> End:
         """Its flags hold for every listing that names the port."""
+        if end.port is None and not self.options.aliases:
+            return end
         if end.port is not None and (port := named(end.port)) != end.port:
             end = end._replace(port=port)
         if self.renamer:
@@ -84,7 +89,7 @@ class InventoryBuilder:
         self._name(links)
         self._check_lengths(links)
         self._note(rules, links)
-        facts = [*self._facts, *self._device_facts(described), *self._link_facts(links)]
+        facts = [*self._facts, *self._device_facts(described), *link_facts(document, links)]
         if wanted := self.options.group_by:
             check_attributes(document, wanted, [*described, *self._listings])
             facts += group_facts(document, wanted, described, links)
@@ -98,7 +103,7 @@ class InventoryBuilder:
             +self.left_out,
             self._file_aliases(),
             document.notes,
-            list({astuple(each): each for each in facts}.values()),
+            list({_fields_of(each): each for each in facts}.values()),
         )
 
     def _name(self, links: list[Link]) -> None:
@@ -114,13 +119,6 @@ class InventoryBuilder:
                 link.spec = link.spec._replace(link=None)  # A circuit that several links share.
         for link, spec in zip(links, name_parallel_links(link.spec for link in links), strict=True):
             link.spec = spec
-
-    def _link_facts(self, links: list[Link]) -> Iterator[Event]:
-        """A link is in one shared group at most, and a group that the file states outranks ours."""
-        stated = {_link_id(each) for each in self._facts if each.type == "link_shared"}
-        for each in link_facts(self.document, links):
-            if not (stated and each.type == "link_shared" and _link_id(each) in stated):
-                yield each
 
     def _device_facts(self, devices: list[Device]) -> Iterator[Event]:
         roles_are_known = any(role_of(role) == "forwards" for device in devices for role in device.roles)
@@ -148,8 +146,8 @@ class InventoryBuilder:
                     f"if they are one, set --alias {shown(f'{name}={usual}')}"
                 )
                 one, other = self._devices[name], self._devices[usual]
-                # A map that draws them in two places means two.
-                if name != usual and not (one and other and one.position != other.position):
+                # A map that draws both means two places.
+                if name != usual and not (one and other and (one.position or other.position)):
                     self.document.doubt(None, "spelling", name, remark, "no_transit", device=name)
 
     def _file_aliases(self) -> dict[str, str]:
@@ -189,10 +187,6 @@ class InventoryBuilder:
             linked = {end for link in links for end in link.spec[:2]}
             if lone := [name for name in self._devices if name not in linked]:
                 document.note(None, f"devices with no link, kept: {len(lone):,}, such as {shown(lone[0])}")
-
-
-def _link_id(event: Event) -> str:
-    return event.link or LinkSpec(event.a or "", event.b or "", event.a_port, event.b_port).derived_id()
 
 
 def _merged(old: Device, new: Device) -> Device:

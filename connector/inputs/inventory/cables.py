@@ -172,10 +172,21 @@ def _compare(one: Cable, other: Cable, habits: Habits) -> Literal["same", "diffe
     # Gi0/1 to Gi0/2, and Te1/1 to Te1/2.
     is_uniform = len(shapes) == 2 and shapes[0] == shapes[1] and not alike
     if not is_reported:
-        return "different" if alike or is_uniform else "same" if habits.is_mirrored else "unsure"
+        is_elsewhere = any(_is_elsewhere(key, other.keys.get(end, "")) for end, key in one.keys.items())
+        return (
+            "different" if alike or is_uniform or is_elsewhere else "same" if habits.is_mirrored else "unsure"
+        )
     if is_uniform or (len(alike) == 2 and "number" not in alike):
         return "different" if habits.is_mostly_one_way else "unsure"
     return "same"
+
+
+def _is_elsewhere(one: str, other: str) -> bool:
+    """Ports of two speeds in one scheme of slots, such as Gi0/1 and Te1/1."""
+    first, second = (re.findall(r"\d+", key) for key in (one, other))
+    return (
+        len(first) == len(second) > 1 and first != second and looks_like_port(one) and looks_like_port(other)
+    )
 
 
 def _without_surplus(cables: list[Cable]) -> list[Cable]:
@@ -192,6 +203,7 @@ def _without_surplus(cables: list[Cable]) -> list[Cable]:
         if has_both and len(cable.keys) == 1 and cable.first.reported and far <= seen and not is_bundled:
             kept[0].absorb(cable)
         else:
+            cable.may_repeat |= has_both and len(cable.keys) == 1 and cable.first.reported and not is_bundled
             kept.append(cable)
             seen |= ports
     return kept

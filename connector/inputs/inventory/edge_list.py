@@ -134,7 +134,9 @@ def table_rows(table: Table) -> Iterator[Row]:
     columns = list(keys.items())
     taken = {*keys.values(), *_COLUMNS}
     for column, heading in enumerate(table.headings):
-        key = heading if heading and heading not in taken else f"{heading} (column {column + 1})".strip()
+        key = heading or f"column {column + 1}"
+        while key in taken:
+            key += " "  # It means the same, and stays apart.
         # A circuit is more than an id, and a site more than a name: both keep their headings too.
         if column not in keys or (heading and _SAYS_MORE.search(heading_key(heading))):
             columns.append((column, key))

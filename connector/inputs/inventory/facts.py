@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from connector.events import Event, EventType
-from connector.inputs.inventory.links import Link, Partition
+from connector.inputs.inventory.links import Link
 from connector.inputs.inventory.port_book import Layer
 from connector.inputs.text import Document
 from connector.limits import MAX_NAME_LENGTH
@@ -18,6 +18,7 @@ def fact(kind: EventType, **fields: str | None) -> Event:
 
 def link_facts(document: Document, links: list[Link]) -> Iterator[Event]:
     """The doubts go to the document."""
+    links = [link for link in links if _has_facts(link)]
     for link in links:
         for device, port, name in dict.fromkeys(link.riders):
             yield fact("port_bundled", device=device, port=port, name=name[:MAX_NAME_LENGTH])
@@ -32,26 +33,29 @@ def link_facts(document: Document, links: list[Link]) -> Iterator[Event]:
             yield fact("link_shared", group=group, **link.spec._asdict())
 
 
+def _has_facts(link: Link) -> bool:
+    first, claims = link.cable.first, link.cable.claims
+    return bool(
+        len(claims) > 1 or link.worries or first.a.port or first.b.port or first.labels or first.carriers
+    )
+
+
 def shared_groups(links: list[Link]) -> dict[str, list[Link]]:
-    """The links that fail together, by what they share. Groups that overlap become one, which errs low."""
+    """The links that fail together, by the name of what they share."""
     users: dict[tuple[str, ...], dict[Link, None]] = {}
     names: dict[tuple[str, ...], str] = {}
     for link in links:
         if link.spec.a != link.spec.b:
             for mark, name in _marks(link):
                 users.setdefault(mark, {})[link] = None
-                names.setdefault(mark, name)
-    together = Partition()
-    first_name: dict[Link, str] = {}
-    for mark, members in users.items():
-        if len(members) > (_MULTI_CHASSIS if mark[0] == "bundle" else 1):
-            for link in members:
-                together.join(next(iter(members)), link)
-                first_name.setdefault(link, names[mark][:MAX_NAME_LENGTH])
+                names.setdefault(mark, name[:MAX_NAME_LENGTH])
     groups: dict[str, list[Link]] = {}
-    for link, name in first_name.items():
-        leader = together.find(link)
-        groups.setdefault(first_name[leader] if isinstance(leader, Link) else name, []).append(link)
+    seen: set[frozenset[Link]] = set()
+    # Ports go first: a breakout cable is better known by its port than by its number.
+    for mark, members in sorted(users.items(), key=lambda each: each[0][0] == "carrier"):
+        if len(members) > (_MULTI_CHASSIS if mark[0] == "bundle" else 1) and frozenset(members) not in seen:
+            seen.add(frozenset(members))
+            groups.setdefault(names[mark], []).extend(members)
     return groups
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import yaml
 
 from connector.inputs.inventory.batfish import looks_like_batfish, read_batfish
+from connector.inputs.inventory.collector import collector_paused
 from connector.inputs.inventory.containerlab import read_containerlab
 from connector.inputs.inventory.edge_list import (
     FACTS,
@@ -47,6 +48,7 @@ def load_inventory(path: str | Path, options: ReadOptions = DEFAULT_OPTIONS) -> 
     return read_inventory(read_document(path, options), options)
 
 
+@collector_paused()
 def read_inventory(document: Document, options: ReadOptions = DEFAULT_OPTIONS) -> Inventory:
     if len(document.sheets) > 1:
         document.note(None, "only this sheet is read; choose another with --sheet NAME")

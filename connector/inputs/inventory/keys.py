@@ -25,6 +25,7 @@ _THINGS = [
         ("port", f"{_OWNER}?{_PORT}(?:name)?|{_PORT}on{_OWNER}"),
         ("port", f"{_OWNER}?{_PORT}(?:id|no|num|number)|tp|tpid|terminationpoint|termination"),
         ("port", "ifdescr|ifindex|portindex|endpoint|handle"),
+        ("port text", f"{_PORT}desc(?:r|ription)?"),
         ("role", f"{_OWNER}?(?:role|function)"),
         ("capabilities", "(?:enabled|system|sys)?(?:capabilit(?:y|ies)|caps?)"),
         ("hint", f"{_OWNER}(?:type|kind|class|category)"),

@@ -26,7 +26,7 @@ class Link:
     worries: list[tuple[int | None, Worry]] = field(default_factory=list)  # with their lines
 
 
-class Partition:
+class _Partition:
     """Things that have been joined, directly or through others."""
 
     def __init__(self) -> None:
@@ -62,7 +62,11 @@ class LinkRules:
         links: list[Link] = []
         cabled: list[tuple[str, str]] = []
         for pair, listed in by_pair.items():
-            if claims := self._claims(listed):
+            if len(listed) == 1 and not self._idle_devices and _is_bare(only := listed[0]):
+                cable = Cable([Claim(only, None, None, Layer.CABLE, is_down=False)])
+                links.append(Link(LinkSpec(only.a.device, only.b.device, link=only.link), cable))
+                cabled.append(pair)
+            elif claims := self._claims(listed):
                 links += self._between(claims, habits)
                 if any(claim.layer <= Layer.BUNDLE for claim in claims):
                     cabled.append(pair)
@@ -74,9 +78,6 @@ class LinkRules:
         for listing in listings:
             near, far = self._ports.port(listing.a), self._ports.port(listing.b)
             claim = Claim(listing, near, far, Layer.CABLE, False)
-            if not (near or far or listing.states or listing.kinds or listing.logical or self._idle_devices):
-                claims.append(claim)
-                continue
             services = {service_of(word): word for word in self._states(claim)}
             if plans := [word for word in listing.kinds if service_of(word) == "unbuilt"]:
                 services["unbuilt"] = plans[0]
@@ -178,7 +179,7 @@ class LinkRules:
         overlays = [link for link in links if link.cable.claims[0].layer >= Layer.VLAN]
         if not overlays:
             return links
-        by_cables, by_any = Partition(), Partition()
+        by_cables, by_any = _Partition(), _Partition()
         for pair in cabled:
             by_cables.join(*pair)
             by_any.join(*pair)
@@ -216,6 +217,13 @@ def _habits(
             two_way += 0 < forward < len(listings)
             mirrored += 2 * forward == len(listings)
     return Habits(every_edge_counts, mirrored == pairs and (directed or pairs > 1), 2 * two_way < pairs)
+
+
+def _is_bare(listing: Listing) -> bool:
+    """Large maps are all of such listings, on which no rule has anything to say."""
+    if listing.a.port or listing.b.port or listing.states or listing.logical or listing.worries:
+        return False
+    return not any(kind_of(word) or service_of(word) == "unbuilt" for word in listing.kinds)
 
 
 def _course(claim: Claim) -> tuple[Hashable, Hashable]:

@@ -34,7 +34,7 @@ def refuse_matrix(document: Document, table: Iterable[list[str]], *, is_whole: b
     """Reads no further than a square would reach. Below a title, only headings prove a matrix."""
     table = iter(table)
     rows = list(islice(table, 2))
-    if len(rows) < 2 or not all(map(_ENTRY.fullmatch, rows[1][1:])):
+    if len(rows) < 2 or not (all(map(_ENTRY.fullmatch, rows[1][1:])) or rows[1][:1] == rows[0][1:2]):
         return
     rows += islice(table, len(rows[0]) + len(rows[1]))
     head, body = rows[0], rows[1:]
@@ -48,7 +48,11 @@ def refuse_matrix(document: Document, table: Iterable[list[str]], *, is_whole: b
         and max(map(len, body)) > 2
     )
     shapes = (rows, body, [row[1:] for row in rows]) if is_whole else ()
-    if is_headed or any(map(_is_square, shapes)):
+    if (
+        is_headed
+        or (len(labels) > 2 and labels == head[1:] and not head[0].isdecimal())
+        or any(map(_is_square, shapes))
+    ):
         raise document.error(
             None, "this is an adjacency matrix, which is not read; list its links instead, one `a,b` to a row"
         )

@@ -17,6 +17,7 @@ from connector.inputs.inventory.netbox_cables import (
 )
 from connector.inputs.inventory.nodes import device_of
 from connector.inputs.inventory.pages import check_pages, doubt_pages
+from connector.inputs.inventory.roles import role_of
 from connector.inputs.inventory.values import flattened, list_in, name_of, object_of, text_of
 from connector.inputs.text import Document, ReadOptions, heading_key
 
@@ -59,7 +60,9 @@ def read_netbox_rest(document: Document, values: list[Any], options: ReadOptions
     for item in objects["interfaces"].values():
         reader.interface(item)
     for device in objects["devices"].values():
-        reader.describe(device, is_whole=True)
+        key, name = reader.describe(device, is_whole=True)
+        if role_of(name_of(device.get("role") or device.get("device_role")) or "") == "forwards":
+            reader.export.ports.append(Termination(INTERFACE, key, End(name)))  # It is judged, cabled or not.
         for item in list_in(document, device, "interfaces"):
             reader.interface({**object_of(item), "device": device})
     if reader.export.cables and not reader.export.devices:

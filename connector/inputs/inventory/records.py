@@ -24,6 +24,8 @@ _FIELDS: dict[str, tuple[Side, str]] = {
     "state": ("", "state"),
 }
 _OF_A_DEVICE = ("device", "role", "capabilities", "hint", "device state")
+_OF_AN_END = (*_OF_A_DEVICE[1:], "bundle", "parent")
+_PROSE = ("kind", "label", "port text")
 _ENDED = re.compile(r"(decom|disconnect|removed|retired|ceased|deleted|terminat(ed|iondate))")
 _BOOKKEEPING = ("id", "key", "ts", "network")
 _SAMPLE = 200
@@ -48,7 +50,10 @@ class Layout:
         self._keys = {meaning: keys for meaning, keys in self._keys.items() if keys}
         read = {key for keys in self._keys.values() for key in keys} | {*_BOOKKEEPING}
         self.ignored = [key for key in self._order if key not in read]
-        self._is_plain = not self.ignored and all(thing in ("device", "port") for _, thing in self._keys)
+        prose = [key for (_, thing), keys in self._keys.items() if thing in _PROSE for key in keys]
+        self._unread = self.ignored + prose
+        self._things = {thing for _, thing in self._keys}
+        self._is_plain = not (self.ignored or self._stray_ports) and self._things <= {"device", "port"}
 
     def _read_keys(self) -> None:
         columns = self._builder.options.columns
@@ -73,10 +78,11 @@ class Layout:
         firm = {key for (_, thing), keys in self._keys.items() if thing != "label" for key in keys}
         loose = [key for key in self._order if key not in firm and key not in _BOOKKEEPING]
         loose = [key for key in loose if key in headed or _holds_ports(records, key)]
+        pair = list(loose) if len(loose) == len(missing) == 2 else []
         for key in list(loose):
             sides = {side for side, _ in sides_of(heading_key(key))} if key not in headed else set()
-            if len(sides) != 1 and len(loose) + len(missing) == 4:
-                sides = {self._side_before(key, loose)}
+            if len(sides) != 1 and pair:
+                sides = {self._side_before(key, pair)} - {""}
             if len(sides) != 1 and key in headed:
                 sides = {missing[0] if missing and (self.reported or len(missing) == 1) else ""}
             if len(sides) == 1 and (side := sides.pop()) in missing:
@@ -107,7 +113,11 @@ class Layout:
         return self._first(record, side, "device")
 
     def port(self, record: Record, side: Side) -> str | None:
-        return self._first(record, side, "port")
+        """LLDP's port id may be an index, and its description the name."""
+        port = self._first(record, side, "port")
+        if port and (side, "port text") in self._keys and not looks_like_port(port):
+            return next(filter(looks_like_port, self._all(record, side, "port text")), port)
+        return port
 
     def _first(self, record: Record, side: Side, thing: str) -> str | None:
         for key in self._keys.get((side, thing), ()):
@@ -124,20 +134,30 @@ class Layout:
         listing = Listing(*ends, reported=self.reported, line=line)
         if self._is_plain and not self._builder.options.group_by:
             return listing
-        listing.a, listing.b = self._end(record, "a", ends[0], line), self._end(record, "b", ends[1], line)
-        listing.link = named(self._first(record, "", "link"))
-        listing.kinds = tuple(kind for side in _ANY for kind in self._all(record, side, "kind"))
-        listing.states = tuple(state for side in _ANY for state in self._states(record, side))
-        circuits = [name for side in _ANY for name in self._all(record, side, "carrier")]
+        things = self._things
+        if self._builder.options.group_by or not things.isdisjoint(_OF_AN_END):
+            listing.a = self._end(record, "a", ends[0], line)
+            listing.b = self._end(record, "b", ends[1], line)
+        if "link" in things:
+            listing.link = named(self._first(record, "", "link"))
+        if not things.isdisjoint(("state", "on", "off")):
+            listing.states = tuple(state for side in _ANY for state in self._states(record, side))
+        listing.kinds, circuits = self._cells(record, "kind"), self._cells(record, "carrier")
         # `dark fibre` under the heading `circuit` is no one circuit.
         listing.carriers = tuple(name for name in circuits if re.search(r"\d", name))
-        listing.labels = (*circuits, *self._all(record, "", "label"))
-        if any(is_set(self._first(record, side, "management")) for side in _ANY):
+        listing.labels = circuits + self._cells(record, "label")
+        if any(map(is_set, self._cells(record, "management"))):
             listing.kinds += ("management",)
         if self._builder.options.group_by:
             listing.attributes = {heading_key(key): cell for key, cell in record.items()}
         listing.worries = self._worries(record)
         return listing
+
+    def _cells(self, record: Record, thing: str) -> tuple[str, ...]:
+        """Of any side."""
+        if thing not in self._things:
+            return ()
+        return tuple(cell for side in _ANY for cell in self._all(record, side, thing))
 
     def _states(self, record: Record, side: Side) -> list[str]:
         states = [record[key] for key in self._keys.get((side, "state"), ()) if key in record]
@@ -183,11 +203,9 @@ class Layout:
         for key in self._stray_ports:
             if key in record:
                 worries.append(_ignored(key, "holds ports, but of which end is not known", "a_port"))
-        prose = (
-            key for side in _ANY for thing in ("kind", "label") for key in self._keys.get((side, thing), ())
-        )
-        for key in (*self.ignored, *prose):
-            if not (cell := named(record.get(key))):
+        for key in self._unread:
+            cell = record.get(key)
+            if not cell or cell.replace(".", "").isdecimal() or not named(cell):
                 continue
             has_ended = _ENDED.match(heading_key(key)) and service_of(cell) != "down"
             if hints_at_no_path(cell) or has_ended:

@@ -58,9 +58,14 @@ def flattened(item: Mapping[str, Any], depth: int = 0) -> dict[str, str]:
     inner: list[tuple[str, dict[str, Any]]] = []
     for name, value in item.items():
         key = heading_key(str(name))
-        if isinstance(value, list):
-            text: str | None = "\n".join(filter(None, map(name_of, value)))
+        text: str | None
+        if type(value) is str and value.isascii():
+            text = value.strip()
+        elif isinstance(value, list):
+            text = "\n".join(filter(None, map(name_of, value)))
         elif isinstance(value, dict) and depth < _DEEPEST:
+            if key not in _WRAPPERS and all(type(each) is float for each in value.values()):
+                continue  # measurements
             inner.append((key, value))
             text = None if key in _WRAPPERS else name_of(value)
         else:

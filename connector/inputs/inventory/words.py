@@ -80,6 +80,7 @@ def hints_at_no_path(text: str) -> bool:
     return kind_of(text) in ("management", "tunnel") or _TROUBLE.search(text) is not None
 
 
+@lru_cache(maxsize=4096)
 def named(cell: str | None) -> str | None:
     """A port or a label without the quotes that routers print. None where the cell only fills a gap."""
     cell = present(cell and cell.strip().strip("\"'").strip())
