@@ -75,7 +75,8 @@ def kind_of(word: str) -> Kind | None:
 @lru_cache(maxsize=4096)
 def hints_at_no_path(text: str) -> bool:
     """Whether a cell that nothing reads suggests that its link carries no traffic."""
-    if len(text) > 3 and text.lower() not in ("false", "none") and service_of(text) in ("down", "unbuilt"):
+    is_word = len(text) > 3 and text.lower() != "false" and not re.search(r"\d", text)
+    if is_word and service_of(text) in ("down", "unbuilt"):
         return True
     return kind_of(text) in ("management", "tunnel") or _TROUBLE.search(text) is not None
 
