@@ -17,23 +17,23 @@ import topohub
 
 from connector.analysis.baseline import Baseline
 from connector.analysis.exposure import CUT_OFF, EXPOSED, REDUNDANT
-from connector.analysis.whatif import Ranking, device_scenarios, link_scenarios, rank
+from connector.analysis.whatif import Ranking, rank, scenarios_of
 from connector.events import LinkSpec, inventory_events
 from connector.verdicts import DeviceRow, LinkRow, Network
 
 TARGET = 20
 
 
-def load(topology: str) -> tuple[list[DeviceRow], list[LinkRow]]:
+def load(topology: str) -> Network:
     links = [LinkSpec(str(edge["source"]), str(edge["target"])) for edge in topohub.get(topology)["edges"]]
     network = Network(topology, flags=False)
     network.advance((0, event, None) for event in inventory_events(links, (), 0))
-    return network.devices(), network.links()
+    return network
 
 
-def sweep(devices: list[DeviceRow], links: list[LinkRow], core: list[str]) -> Ranking:
-    baseline = Baseline("benchmark", devices, links, core=core, threads=1)
-    return rank(baseline, link_scenarios(baseline) + device_scenarios(baseline))
+def sweep(network: Network, core: list[str]) -> Ranking:
+    baseline = Baseline("benchmark", network.graph, core=core, threads=1)
+    return rank(baseline, scenarios_of(baseline, ("links", "devices")))
 
 
 class Recomputation:
@@ -70,12 +70,13 @@ def main() -> int:
     parser.add_argument("--topology", default="backbone/world", help="a name in topohub")
     parser.add_argument("--core", type=int, default=4, help="how many of the best-connected devices")
     arguments = parser.parse_args()
-    devices, links = load(arguments.topology)
+    network = load(arguments.topology)
+    devices, links = network.devices(), network.links()
     degrees = Counter(end for link in links for end in (link.a, link.b))
     core = [name for name, _ in degrees.most_common(arguments.core)]
 
     start = time.process_time()
-    ranking = sweep(devices, links, core)
+    ranking = sweep(network, core)
     ours = time.process_time() - start
 
     start = time.process_time()

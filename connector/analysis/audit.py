@@ -1,28 +1,26 @@
 """An audit: the verdicts that a log of events yields, within a period."""
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from connector.analysis.names import close_match
+from connector.analysis.story import Misgivings, Progress, Replay, Story, unheeded
+from connector.doubts import Doubt
 from connector.errors import InputError
-from connector.events import Event
 from connector.times import format_time
+from connector.topology import Worse
 from connector.verdicts import (
     Answer,
+    Blind,
     DeviceChange,
     DeviceRow,
-    Entry,
     LinkChange,
     LinkRow,
-    Network,
     Pair,
-    Rejection,
-    Unknown,
+    Risk,
     Verdict,
 )
-
-# Large enough to spread the engine's cost per call, small enough to move a progress bar.
-_BATCH_EVENTS = 100_000
 
 
 @dataclass(frozen=True)
@@ -32,6 +30,10 @@ class Period:
     start: int
     end: int
     limited: bool
+
+    @property
+    def last(self) -> int | None:
+        return self.end - 1 if self.limited else None
 
     def holds(self, instant: int) -> bool:
         return self.start <= instant and not self.precedes(instant)
@@ -53,13 +55,16 @@ class History:
     """One network's verdicts over the whole log, and its topology at the end of the period."""
 
     name: str
+    core: Sequence[str]
+    misgivings: Misgivings
     intervals: dict[Pair, list[Verdict]] = field(default_factory=dict)  # by pair, then by time
     answers: list[Answer] = field(default_factory=list)
+    risks: list[Risk] = field(default_factory=list)  # by pair, then by time
+    groups: list[str] = field(default_factory=list)
     devices: list[DeviceRow] = field(default_factory=list)
     links: list[LinkRow] = field(default_factory=list)
-    missing: list[str] = field(default_factory=list)  # watched or core, but not in the topology
-    unknown: Counter[Unknown] = field(default_factory=Counter)
-    rejected: list[Rejection] = field(default_factory=list)  # each origin is the event's position
+    # Watched or core, but not in the topology. Each has a suggestion, or "".
+    missing: dict[str, str] = field(default_factory=dict)
     link_changes: list[LinkChange] = field(default_factory=list)
     device_changes: list[DeviceChange] = field(default_factory=list)
 
@@ -68,9 +73,12 @@ class History:
 class Audit:
     period: Period
     networks: list[History]
-    core: Sequence[str]
     last_event: int
     notes: list[str] = field(default_factory=list)  # from the caller: what it skipped or assumed
+
+    @property
+    def core(self) -> list[str]:
+        return list(dict.fromkeys(name for network in self.networks for name in network.core))
 
     def pairs(self) -> Iterator[tuple[str, Pair, list[Verdict]]]:
         """Each network's pairs, with those of their intervals that meet the period."""
@@ -83,41 +91,31 @@ class Audit:
         for network in self.networks:
             yield from ((network.name, answer) for answer in network.answers if self.period.holds(answer.at))
 
+    def risks(self) -> Iterator[tuple[str, Risk]]:
+        for network in self.networks:
+            yield from (
+                (network.name, one) for one in network.risks if self.period.meets(one.since, one.until)
+            )
 
-def audit_events(
-    events: Sequence[Event],
-    watches: Iterable[tuple[str, str]] = (),
-    core: Iterable[str] = (),
-    *,
-    since: int | None = None,
-    until: int | None = None,
-    trace: bool = False,
-    threads: int | None = None,
-    on_progress: Callable[[int], object] = lambda count: None,
-) -> Audit:
-    """Replay `events`, which are in time order, exactly as the connector would.
+    def doubts(self) -> list[Doubt]:
+        doubts = (doubt for network in self.networks for doubt in network.misgivings.doubts.values())
+        return sorted((doubt for doubt in doubts if not self.period.precedes(doubt.since)), key=_by_time)
 
-    `trace` also keeps each change of the topology, which the page's map needs.
-    """
-    if not events:
-        raise InputError(
-            "there are no events to audit; check the files, and --feed if they are not offconn's"
-        )
-    period = _period(events[0].ts, events[-1].ts, since, until)
-    entries: defaultdict[str, list[Entry]] = defaultdict(list)
-    for position, event in enumerate(events):
-        entries[event.network].append((event.ts, event, position))
-    watches, core = list(watches), list(dict.fromkeys(core))
-    networks = [
-        _replay(
-            Network(name, watches, core, flags=False, trace=trace, threads=threads), log, period, on_progress
-        )
-        for name, log in sorted(entries.items())
-    ]
-    return Audit(period, networks, core, events[-1].ts)
+    def blind(self) -> list[tuple[str, Blind]]:
+        return [
+            (network.name, span)
+            for network in self.networks
+            for span in network.misgivings.blind.values()
+            if self.period.meets(span.since, span.until)
+        ]
 
 
-def _period(first: int, last: int, since: int | None, until: int | None) -> Period:
+def _by_time(doubt: Doubt) -> tuple[int, str, str, str]:
+    return doubt.since, doubt.network, doubt.kind, doubt.about
+
+
+def period_of(stories: Sequence[Story], since: int | None, until: int | None) -> Period:
+    first, last = min(story.first for story in stories), max(story.last for story in stories)
     start = first if since is None else max(first, since)
     if until is None:
         return Period(start, max(start, last), limited=False)
@@ -130,47 +128,63 @@ def _period(first: int, last: int, since: int | None, until: int | None) -> Peri
     return Period(start, until, limited=True)
 
 
-def _replay(
-    network: Network, entries: list[Entry], period: Period, on_progress: Callable[[int], object]
-) -> History:
-    history = History(network.name)
-    intervals: defaultdict[Pair, list[Verdict]] = defaultdict(list)
+def audit_stories(
+    stories: Sequence[Story],
+    period: Period,
+    worse: Worse | None = None,
+    *,
+    trace: bool = False,
+    on_progress: Progress = unheeded,
+) -> Audit:
+    """Replay the stories exactly as the connector would. `trace` keeps what the page's map needs."""
+    networks = [_history(Replay(story, worse, trace=trace), period, trace, on_progress) for story in stories]
+    return Audit(period, networks, max(story.last for story in stories))
 
-    def advance(part: list[Entry]) -> None:
-        for batch in _batches(part):
-            outcome = network.advance(batch)
+
+def _history(replay: Replay, period: Period, trace: bool, on_progress: Progress) -> History:
+    story, network, graph = replay.story, replay.network, replay.network.graph
+    history = History(story.name, story.core, replay.misgivings)
+    intervals: defaultdict[Pair, list[Verdict]] = defaultdict(list)
+    risks: dict[tuple[str, str, int, str], Risk] = {}
+    if trace and story.start is not None:
+        history.device_changes += [
+            DeviceChange(story.start, device.name, device.up) for device in graph.by_vertex if device.present
+        ]
+        history.link_changes += [
+            LinkChange(story.start, link.id, link.a.name, link.b.name, bool(graph.usable[link.slot]))
+            for link in graph.links.values()
+        ]
+
+    def advance(through: int | None) -> None:
+        for outcome in replay.outcomes(through, on_progress):
             for interval in outcome.history:
                 intervals[interval.a, interval.b].append(interval)
+            risks.update(((risk.a, risk.b or "", risk.since, risk.group), risk) for risk in outcome.risks)
             history.answers += outcome.answers
-            history.rejected += outcome.rejected
-            history.unknown += outcome.unknown
             history.link_changes += outcome.link_changes
             history.device_changes += outcome.device_changes
-            on_progress(len(batch))
 
-    inside = sum(not period.precedes(at) for at, _, _ in entries)
-    advance(entries[:inside])
+    advance(period.last)
     history.devices = [device for device in network.devices() if device.present]
     history.links = network.links()
-    history.missing = network.missing_devices() if inside else []
+    history.groups = sorted(graph.risks.members)
+    if not period.precedes(story.first):
+        names = [device.name for device in history.devices]
+        history.missing = {name: close_match(name, names) for name in network.missing_devices()}
+    goes_on = not replay.is_over or story.end is not None
     # Later events still tell when the period's last intervals really ended.
-    advance(entries[inside:])
+    advance(None)
     for interval in network.current():
-        if inside < len(entries):  # Today's cut may not have been one within the period.
+        if goes_on:  # Today's cut may not have been one within the period.
             interval = interval._replace(
-                cut_links=interval.first_cut_links, cut_devices=interval.first_cut_devices
+                cut_links=interval.first_cut_links, cut_devices=interval.first_cut_devices, until=story.end
             )
         intervals[interval.a, interval.b].append(interval)
     for pair in sorted(intervals, key=lambda pair: (pair[0], pair[1] or "")):
         history.intervals[pair] = sorted(intervals[pair], key=lambda interval: interval.since)
+    history.risks = [
+        risk._replace(until=story.end) if risk.until is None else risk
+        for _, risk in sorted(risks.items())
+        if risk.until != risk.since
+    ]
     return history
-
-
-def _batches(entries: list[Entry]) -> Iterator[list[Entry]]:
-    start = 0
-    while start < len(entries):
-        end = min(start + _BATCH_EVENTS, len(entries))
-        while end < len(entries) and entries[end][0] == entries[end - 1][0]:
-            end += 1  # A step is never split.
-        yield entries[start:end]
-        start = end

@@ -1,81 +1,211 @@
 """Which of the works under way are the cause of a loss.
 
-A cause is a smallest-by-inclusion set of works that does the same damage without the others. Causes
-are collected until one brings no new work. So every work named belongs to a cause, and the works not
-named could not do that damage even all together. A set of works is a bit mask of their positions.
+A cause is a smallest-by-inclusion set of works that does the same damage without the others. Every work
+named belongs to a cause, and the works not named could not do that damage even all together.
+
+A work is *critical* if the pair would be better off without just that one. It is in every cause, and as a
+rule the critical works are the only cause. One sweep finds them all; the few other losses are searched.
 """
 
-from collections.abc import Generator, Sequence
-from itertools import accumulate
-from operator import or_
+from collections.abc import Generator, Iterator, Sequence
+from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from connector.analysis.baseline import Baseline, Failure, Sweep
-from connector.verdicts.arrays import Ints
+from connector.analysis.story import Progress
+from connector.verdicts.arrays import Bools, Ints, distinct, find_all, pack, spread, unpack
+from connector.verdicts.timeline import KINDS
 
-# Yields sets of works, is told of each whether it does the damage, and returns a set.
-Search = Generator[int, bool, int]
+Works = frozenset[int]
 
 
-def find_causes(
-    baseline: Baseline, failures: Sequence[Failure], under_way: Sequence[int], pairs: Ints, levels: Ints
-) -> list[int]:
-    """For each pair, the works among those under way that bring it down to its two levels.
+class Loss(NamedTuple):
+    """Moments in which a pair has the same two lowered levels, through the same works."""
 
-    The searches advance side by side, so that one call of the engine answers a question of each.
-    """
-    causes = list(under_way)
-    searches = {loss: _search(works) for loss, works in enumerate(under_way) if works.bit_count() > 1}
-    questions = {loss: next(search) for loss, search in searches.items()}
-    while questions:
-        moment_of = {works: moment for moment, works in enumerate(sorted(set(questions.values())), 1)}
-        sweep = Sweep(baseline, [combined(failures, works) for works in moment_of])
-        losses = list(questions)
-        readings = sweep.read(np.array([moment_of[works] for works in questions.values()]), pairs[losses])
-        is_as_low = readings.levels <= levels[losses]
-        for loss, does_damage in zip(losses, is_as_low[:, 0] & is_as_low[:, 1], strict=True):
+    pair: int
+    start: int
+    stop: int
+    works: Works
+
+
+# Yields sets of works, and is told of each whether it does the damage.
+Search = Generator[list[Works], list[bool], list[Loss]]
+
+
+def find_losses(
+    baseline: Baseline,
+    failures: Sequence[Failure],
+    under_way: Sequence[Works],
+    cap: int,
+    on_progress: Progress,
+) -> list[Loss]:
+    """`under_way` is by moment, and empty at 0. A loss also ends where its pair's own work starts or ends."""
+    points, levels = _lowered(Sweep(baseline, failures, under_way[1:]), cap)
+    pairs, moments = unpack(points)
+    critical = _critical(baseline, failures, under_way, points, levels, cap)
+    marks = np.zeros(len(points), np.uint64)
+    rows, works = unpack(critical)
+    np.add.at(
+        marks, rows, np.random.default_rng(0).integers(2**63, size=len(failures), dtype=np.uint64)[works]
+    )
+    is_own = np.isin(points, _own_points(baseline, failures, under_way))
+    is_first = np.ones(len(points), np.bool_)
+    is_first[1:] = (np.diff(points) != 1) | (marks[1:] != marks[:-1]) | (is_own[1:] != is_own[:-1])
+    is_first[1:] |= (levels[1:] != levels[:-1]).any(axis=1)
+    firsts = np.flatnonzero(is_first)
+    starts, counts = find_all(rows, firsts)
+    listed, lengths = works.tolist(), np.diff(firsts, append=len(points))
+    searches = [
+        _explain(Loss(pair, moment, moment + length, frozenset(listed[start : start + count])), under_way)
+        for pair, moment, length, start, count in np.column_stack(
+            [pairs[firsts], moments[firsts], lengths, starts, counts]
+        ).tolist()
+    ]
+    on_progress(0)
+    return _side_by_side(baseline, failures, searches, pairs[firsts], levels[firsts], cap)
+
+
+def _lowered(sweep: Sweep, cap: int) -> tuple[Ints, Ints]:
+    """The sorted points (pair, moment) at which a pair has less than usual, and its levels there."""
+    by_kind = [sweep.losses(kind, cap) for kind in KINDS[: 1 + (cap > 1)]]
+    found = []
+    for runs in by_kind:
+        rows, moments = spread(runs.starts, runs.stops - runs.starts)
+        found.append((pack(runs.pairs[rows], moments), runs.levels[rows]))
+    points = distinct(np.concatenate([own for own, _ in found]))
+    levels = np.column_stack([runs.before[unpack(points)[0]] for runs in by_kind])
+    for column, (own, values) in enumerate(found):
+        levels[np.searchsorted(points, own), column] = values
+    return points, levels
+
+
+def _critical(
+    baseline: Baseline,
+    failures: Sequence[Failure],
+    under_way: Sequence[Works],
+    points: Ints,
+    levels: Ints,
+    cap: int,
+) -> Ints:
+    """Sorted (index of a point, work). Each moment is tried as it is, and then without each work in turn."""
+    tried = [
+        (moment, work) for moment in distinct(unpack(points)[1]).tolist() for work in (-1, *under_way[moment])
+    ]
+    if not tried:
+        return points
+    sweep = Sweep(baseline, failures, (under_way[moment] - {work} for moment, work in tried))
+    moments, works = np.array([(0, -1), *tried, (len(under_way), -1)]).T
+    block_stops = np.cumsum(np.bincount(moments))[moments]
+    found = []
+    for column, kind in enumerate(KINDS[: levels.shape[1]]):
+        runs = sweep.losses(kind, cap)
+        # Whatever follows a run within its block, up to the next run, has another level than that run.
+        next_starts = np.where(np.roll(runs.pairs, -1) == runs.pairs, np.roll(runs.starts, -1), len(moments))
+        next_starts[-1:] = len(moments)
+        pairs = np.tile(runs.pairs, 2)
+        starts, stops = np.append(runs.starts, runs.stops), np.append(runs.stops, next_starts)
+        heights = np.append(runs.levels, runs.before[runs.pairs])
+        inside = np.flatnonzero((works[starts] >= 0) & (starts < stops))
+        rows = np.searchsorted(points, pack(pairs[inside], moments[starts[inside]]))
+        is_higher = heights[inside] > levels[rows, column]
+        inside, rows = inside[is_higher], rows[is_higher]
+        lengths = np.minimum(stops[inside], block_stops[starts[inside]]) - starts[inside]
+        owners, positions = spread(starts[inside], lengths)
+        found.append(pack(rows[owners], works[positions]))
+    return distinct(np.concatenate(found))
+
+
+def _own_points(baseline: Baseline, failures: Sequence[Failure], under_way: Sequence[Works]) -> list[int]:
+    own = [baseline.own_pairs(failure) for failure in failures]
+    return [
+        (pair << 32) + moment
+        for moment, works in enumerate(under_way)
+        for work in works
+        for pair in own[work]
+    ]
+
+
+def _side_by_side(
+    baseline: Baseline,
+    failures: Sequence[Failure],
+    searches: list[Search],
+    pairs: Ints,
+    levels: Ints,
+    cap: int,
+) -> list[Loss]:
+    """Advance all searches together, so that one call of the engine answers a question of each."""
+    losses: list[Loss] = []
+    replies: dict[int, list[bool] | None] = dict.fromkeys(range(len(searches)))
+    while replies:
+        questions: dict[int, list[Works]] = {}
+        for index, reply in replies.items():
             try:
-                questions[loss] = searches[loss].send(does_damage)
+                questions[index] = next(searches[index]) if reply is None else searches[index].send(reply)
             except StopIteration as stop:
-                causes[loss] = stop.value
-                del questions[loss]
-    return causes
+                losses += stop.value
+        if not questions:
+            break
+        askers = np.repeat(list(questions), list(map(len, questions.values())))
+        asked = [works for each in questions.values() for works in each]
+        answers = iter(_does_damage(baseline, failures, asked, pairs[askers], levels[askers], cap).tolist())
+        replies = {index: [next(answers) for _ in each] for index, each in questions.items()}
+    return sorted(losses, key=lambda loss: loss[:2])
 
 
-def _search(under_way: int) -> Search:
-    named = 0
+def _does_damage(
+    baseline: Baseline, failures: Sequence[Failure], asked: list[Works], pairs: Ints, levels: Ints, cap: int
+) -> Bools:
+    # Neighbours in this order share most of their works, so little changes from one moment to the next.
+    moment_of = {works: moment for moment, works in enumerate(sorted(set(asked), key=sorted), 1)}
+    readings = Sweep(baseline, failures, moment_of).read(
+        np.array([moment_of[works] for works in asked]), pairs
+    )
+    return np.asarray((np.minimum(readings.levels[:, : levels.shape[1]], cap) <= levels).all(axis=1))
+
+
+def _explain(run: Loss, under_way: Sequence[Works]) -> Search:
+    """The losses within a run of moments that have the same critical works."""
+    pair, start, stop, critical = run
+    if critical == under_way[start] or (critical and (yield [critical])[0]):
+        return [run]
+    losses = []
+    while start < stop:
+        named = yield from _causes(under_way[start], critical)
+        end = next((moment for moment in range(start, stop) if not named <= under_way[moment]), stop)
+        # With no critical work, those that start meanwhile may come to do the damage by themselves.
+        if not critical and (later := list(_beginnings(under_way, start, end))):
+            replies = yield [under_way[moment] - named for moment in later]
+            end = next((moment for moment, damages in zip(later, replies, strict=True) if damages), end)
+        losses.append(Loss(pair, start, end, named))
+        start = end
+    return losses
+
+
+def _beginnings(under_way: Sequence[Works], start: int, stop: int) -> Iterator[int]:
+    return (now for then, now in pairwise(range(start, stop)) if not under_way[now] <= under_way[then])
+
+
+def _causes(under_way: Works, critical: Works) -> Generator[list[Works], list[bool], Works]:
+    """Collect causes until one brings no new work."""
+    named = critical
     while named != under_way:
-        order = [*members(under_way & ~named), *members(named)]
-        cause = yield from _earliest_cause([1 << work for work in order])
-        if not cause & ~named:
+        cause = yield from _earliest_cause([*sorted(under_way - named), *sorted(named - critical)], critical)
+        if cause <= named:
             break
         named |= cause
     return named
 
 
-def _earliest_cause(works: list[int]) -> Search:
+def _earliest_cause(works: list[int], critical: Works) -> Generator[list[Works], list[bool], Works]:
     """The shortest prefix that does the damage needs its last work; keep that, and look before it."""
-    cause = 0
-    while works:
-        prefixes = list(accumulate(works, or_, initial=cause))
-        low, high = 0 if cause else 1, len(works)
+    cause = critical
+    while works and (cause == critical or not (yield [cause])[0]):
+        prefixes = list(accumulate(works, lambda prefix, work: prefix | {work}, initial=cause))
+        low, high = 1, len(works)
         while low < high:
             middle = (low + high) // 2
-            low, high = (low, middle) if (yield prefixes[middle]) else (middle + 1, high)
-        if low == 0:
-            break
-        cause, works = cause | works[low - 1], works[: low - 1]
+            low, high = (low, middle) if (yield [prefixes[middle]])[0] else (middle + 1, high)
+        cause, works = cause | {works[low - 1]}, works[: low - 1]
     return cause
-
-
-def members(works: int) -> list[int]:
-    positions = []
-    while works:
-        positions.append((works & -works).bit_length() - 1)
-        works &= works - 1
-    return positions
-
-
-def combined(failures: Sequence[Failure], works: int) -> Failure:
-    return frozenset().union(*(failures[work] for work in members(works)))

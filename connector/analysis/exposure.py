@@ -110,16 +110,13 @@ class SinglePoint(NamedTuple):
 
 
 def single_points(networks: Iterable[History], links_only: bool = False) -> list[SinglePoint]:
-    """Bridges and cut vertices, by how many devices their failure would cut off.
-
-    The only core device of a part of the network is one too, without being a cut vertex.
-    """
+    """The links and devices whose failure would cut off a device, by how many."""
     points = []
     for network in networks:
         for link in network.links:
-            if link.is_bridge or link.cuts_off:
+            if link.cuts_off:
                 points.append(SinglePoint(network.name, Element("link", link.id), link.cuts_off))
         for device in () if links_only else network.devices:
-            if device.is_cut_vertex or device.cuts_off:
+            if device.cuts_off:
                 points.append(SinglePoint(network.name, Element("device", device.name), device.cuts_off))
     return sorted(points, key=lambda point: (-point.cuts_off, point.network, point.element))

@@ -22,9 +22,11 @@ EXIT_PIPE_CLOSED = 141
 
 COMMANDS = {
     "demo": "Start Kafka and Neo4j, stream simulated failures, show the answers.",
-    "audit": "Get verdicts from files, with no servers.",
+    "audit": "Get verdicts from files with no servers, or from stored events.",
+    "explain": "Show the paths and the cuts behind one verdict.",
+    "harden": "Find the fewest or cheapest new links that meet a requirement.",
     "plan": "Check a maintenance schedule before it happens.",
-    "whatif": "Fail each link, device or risk group, and rank the damage.",
+    "whatif": "Fail each link, device or risk group, or each two, and rank the damage.",
     "run": "Run the connector: events from Kafka, verdicts to Neo4j.",
     "publish": "Send files' events to the Kafka topic.",
     "status": "Show how far the connector has come, and what it found.",
@@ -60,7 +62,8 @@ class _Commands(click.Group):
 @click.group(
     cls=_Commands,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
-    epilog="Exit codes: 0 done, 1 a requirement was violated, 2 bad input, 3 a server or storage fault.",
+    epilog="Exit codes: 0 done, 1 a requirement was violated, 2 unsure or bad input, "
+    "3 a server or storage fault.",
 )
 @click.version_option(package_name="offconn", message="offconn %(version)s")
 def cli() -> None:

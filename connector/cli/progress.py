@@ -12,7 +12,7 @@ Item = TypeVar("Item")
 _QUIET_SECONDS = 0.7
 
 
-def progress(description: str, total: int | None = None, unit: str = "events") -> "tqdm[NoReturn]":
+def progress(description: str, total: float | None = None, unit: str = "events") -> "tqdm[NoReturn]":
     """A bar for a `with` block: call `.update(count)`, and set `.total` once it is known.
 
     It shows only on a terminal, only after a moment, and leaves nothing behind.

@@ -1,19 +1,49 @@
-"""What `audit`, `plan` and `whatif` share: options for their output and for requirements."""
+"""What the commands that answer questions share: their options, their job, and their output."""
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
 
 import click
+from click.core import ParameterSource
 
-from connector.analysis.requirements import Check, Requirement
+from connector.analysis.requirements import Check, overall
+from connector.cli import options
+from connector.cli.inputs import tell
 from connector.cli.options import Command
+from connector.cli.progress import progress
+from connector.config import Settings
 from connector.errors import InputError
-from connector.inputs.eventlog import EventLog
+from connector.render.records import Record, write_csv, write_jsonl
 from connector.render.summary import DEFAULT_TOP
-from connector.render.violations import check_lines
-from connector.verdicts import Rejection
+from connector.render.violations import check_lines, write_junit
+from connector.workflows.job import Job, Observer
 
-EXIT_VIOLATED = 1
+EXIT_CODES = {"passed": 0, "failed": 1, "unsure": 2}
+
+
+class _Terminal(Observer):
+    def tell(self, warnings: Iterable[str]) -> None:
+        super().tell(warnings := list(warnings))
+        tell(warnings)
+
+    @contextmanager
+    def progress(
+        self, description: str, total: float | None, unit: str
+    ) -> Iterator[Callable[[float], object]]:
+        with progress(description, total, unit) as bar:
+            yield bar.update
+
+
+def with_format(*formats: str) -> Command:
+    return click.option(
+        "--format",
+        "output_format",
+        type=click.Choice(["summary", *formats], case_sensitive=False),
+        default="summary",
+        help="What to print.  [default: summary]",
+    )
 
 
 def with_output(*formats: str) -> Command:
@@ -33,62 +63,72 @@ def with_output(*formats: str) -> Command:
             type=click.Choice(["vertex", "edge"], case_sensitive=False),
             help="Judge by paths that share no link or device (vertex, the default), or just no link (edge).",
         )(function)
-        return click.option(
-            "--format",
-            "output_format",
-            type=click.Choice(["summary", *formats], case_sensitive=False),
-            default="summary",
-            help="What to print.  [default: summary]",
-        )(function)
+        decorated: Command = with_format(*formats)(function)
+        return decorated
 
     return decorate
 
 
-def requirement_of(require: Sequence[str], grace: int | None, output_format: str) -> Requirement | None:
-    if len(require) > 1:
-        raise click.UsageError("Give --require once; to check two flags, run twice.")
-    if not require:
-        if grace is not None or output_format == "junit":
-            raise click.UsageError(f"{'--grace' if grace else '--format junit'} needs --require FLAG.")
-        return None
-    return Requirement(require[0].strip().lower().replace("-", "_"), grace or 0)
+def with_html(meaning: str) -> Command:
+    return click.option("--html", type=click.Path(dir_okay=False, path_type=Path), help=meaning)
 
 
-def is_links_only(level: str | None, requirement: Requirement | None) -> bool:
-    return level == "edge" if level else requirement is not None and requirement.links_only
+def with_source(function: Command) -> Command:
+    function = options.with_settings(*options.FILES, *options.NEO4J, "threads", *options.LOGS)(function)
+    return click.option(
+        "--live",
+        is_flag=True,
+        help="Take the network from Neo4j, even if the configuration names a topology.",
+    )(function)
 
 
-def core_warnings(core: Sequence[str], requirement: Requirement | None, links_only: bool) -> list[str]:
-    """Paths that share no device must end at different core devices, so a small core caps their number."""
-    needed = 0 if links_only else 2
-    if requirement and not requirement.links_only:
-        needed = requirement.paths
-    if not 0 < len(set(core)) < needed:
-        return []
-    return [
-        f"with {len(set(core))} in the core, no device can have {needed} paths to it that share no device; "
-        "name more core devices, or count links alone (--level edge, --require two_edge_connected)"
-    ]
+def is_given(name: str) -> bool:
+    """Whether an option is on the command line, and not merely configured."""
+    return click.get_current_context().get_parameter_source(name) is ParameterSource.COMMANDLINE
 
 
-def rejection_warnings(rejected: Sequence[Rejection], log: EventLog, skip_bad: bool) -> list[str]:
-    """A rejected event is a bad row like any other: it stops the command, unless the user said otherwise."""
-    found = [f"{log.origin(rejection.origin)}: {rejection.reason}" for rejection in rejected[:10]]
-    if found and not skip_bad:
-        raise InputError(f"{found[0]} (--skip-bad carries on without such events)")
-    return [f"rejected events: {len(rejected):,}", *found] if found else []
+def job_of(
+    settings: Settings, files: Sequence[str], live: bool, output_format: str, level: str | None = None
+) -> Job:
+    live = live or is_given("neo4j")
+    if live and (files or is_given("topology")):
+        raise click.UsageError("Start from files or from Neo4j, not from both.")
+    if not (live or files or settings.topology):
+        live = "neo4j" in settings.model_fields_set
+        if not live:
+            raise click.UsageError("Give a FILE, '-' for standard input, --topology FILE, or --neo4j URI.")
+    if not settings.require:
+        for name in ("grace", "allow_existing"):
+            if is_given(name):
+                raise click.UsageError(f"--{name.replace('_', '-')} needs --require FLAG.")
+        if output_format == "junit":
+            raise click.UsageError("--format junit needs --require FLAG.")
+    return Job(settings, files, live, level=level, observer=_Terminal())
+
+
+def guard_inputs(html: Path | None, *paths: str | Path | None) -> None:
+    existing = [path for path in paths if path and Path(path).exists()]
+    if html and html.exists() and any(map(html.samefile, existing)):
+        raise InputError(f"--html {html} would overwrite an input file")
 
 
 def print_lines(lines: Iterable[str]) -> None:
     sys.stdout.writelines(f"{line}\n" for line in lines)
 
 
-def conclude(check: Check | None, output_format: str) -> None:
-    """List the violations, beside the output if a program reads that, and exit with 1 if there are any."""
-    if check is None:
-        return
+def print_records(output_format: str, fields: Sequence[str], records: Iterable[Record]) -> None:
+    if output_format == "jsonl":
+        write_jsonl(records, sys.stdout)
+    else:
+        write_csv(fields, records, sys.stdout)
+
+
+def conclude(job: Job, checks: Sequence[Check], output_format: str) -> None:
+    """List the violations, beside the output if a program reads that, and exit by the worst result."""
+    if output_format == "junit":
+        write_junit(checks, job.observer.warnings, sys.stdout)
     sys.stdout.flush()
     stream = sys.stdout if output_format in ("summary", "table") else sys.stderr
-    stream.writelines(f"{line}\n" for line in check_lines(check))
-    if not check.passed:
-        click.get_current_context().exit(EXIT_VIOLATED)
+    stream.writelines(f"{line}\n" for line in check_lines(checks))
+    if exit_code := EXIT_CODES[overall(checks) or "passed"]:
+        click.get_current_context().exit(exit_code)

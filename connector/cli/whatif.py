@@ -1,21 +1,12 @@
-"""`offconn whatif`: fails each link, device or risk group, and ranks the damage."""
-
-import sys
+"""`offconn whatif`: fails each link, device or risk group, or each two, and ranks the damage."""
 
 import click
 
-from connector.analysis.schedule import read_risk_groups
-from connector.analysis.whatif import Scenario, device_scenarios, link_scenarios, rank
+from connector.analysis.whatif import SCENARIO_KINDS
 from connector.cli import options, reports
-from connector.cli.inputs import tell
-from connector.cli.start import load_start, with_source
 from connector.config import Settings
-from connector.inputs.options import read_options
-from connector.inputs.text import read_document
 from connector.render.planning import WHATIF_FIELDS, whatif_lines, whatif_records
-from connector.render.records import write_csv, write_jsonl
-
-_SCENARIOS = {"links": link_scenarios, "devices": device_scenarios}
+from connector.workflows.whatif import run_whatif
 
 
 @click.command()
@@ -23,22 +14,38 @@ _SCENARIOS = {"links": link_scenarios, "devices": device_scenarios}
 @options.with_settings(*options.VERDICTS)
 @click.option(
     "--fail",
-    type=click.Choice(list(_SCENARIOS), case_sensitive=False),
+    type=click.Choice(SCENARIO_KINDS, case_sensitive=False),
     multiple=True,
-    help="Fail each of these in turn. Repeatable.  [default: both, unless --groups is given]",
+    help="Fail each of these in turn. Repeatable.  [default: all; with --groups or --group-by, the groups]",
 )
-@reports.with_output("jsonl", "csv")
-@with_source
+@click.option(
+    "--failures",
+    type=click.IntRange(1, 2),
+    default=1,
+    show_default=True,
+    metavar="N",
+    help="With 2, also each two that together cut off something that neither does alone.",
+)
+@options.with_settings("require", "accept_doubt")
+@click.option(
+    "--allow-existing",
+    is_flag=True,
+    help="Let off pairs that lack the required flag already, unless a failure takes more from them.",
+)
+@reports.with_output("jsonl", "csv", "junit")
+@reports.with_source
 def command(
     files: tuple[str, ...],
     fail: tuple[str, ...],
+    failures: int,
+    allow_existing: bool,
     output_format: str,
     level: str | None,
     top: int,
     live: bool,
     settings: Settings,
 ) -> None:
-    """Fail one thing at a time, and rank the failures by whom they cut off or leave with one path.
+    """Fail one thing at a time, or two, and rank the failures by whom they cut off or leave with one path.
 
     The network is --topology, as any EVENTS leave it, or the live state in --neo4j. A table of
     shared-risk groups has a row for each member:
@@ -52,24 +59,14 @@ def command(
     \b
     offconn whatif --topology network.gml --core ams --core fra
     offconn whatif --topology network.gml --watch ams mil --groups ducts.csv
+    offconn whatif --topology network.gml --core ams --core fra --failures 2 --require connected
     """
-    baseline, aliases = load_start(files, live, settings)
-    groups = settings.groups
-    links_only = reports.is_links_only(level, None)
-    scenarios: list[Scenario] = []
-    for kind, list_scenarios in _SCENARIOS.items():
-        if kind in fail or not (fail or groups):
-            scenarios += list_scenarios(baseline)
-    if groups:
-        document = read_document(groups, read_options(settings))
-        scenarios += read_risk_groups(document, baseline, read_options(settings), aliases)
-        tell(document.notes)
-    tell(reports.core_warnings(baseline.core, None, links_only))
-
-    ranking = rank(baseline, scenarios, links_only)
+    job = reports.job_of(settings, files, live, output_format, level)
+    asks_for_groups = reports.is_given("groups") or reports.is_given("group_by")
+    run = run_whatif(job, fail, failures, allow_existing, asks_for_groups)
     if output_format == "summary":
-        reports.print_lines(whatif_lines(ranking, top))
-    elif output_format == "jsonl":
-        write_jsonl(whatif_records(ranking), sys.stdout)
-    else:
-        write_csv(WHATIF_FIELDS, whatif_records(ranking), sys.stdout)
+        reports.print_lines(whatif_lines(run.ranking, top, failures))
+    elif output_format != "junit":
+        fields = (*WHATIF_FIELDS, *["members"] * (failures > 1))
+        reports.print_records(output_format, fields, whatif_records(run.ranking))
+    reports.conclude(job, run.checks, output_format)

@@ -4,11 +4,14 @@ from collections.abc import Iterator, Sequence
 
 from connector.analysis.baseline import Baseline
 from connector.analysis.exposure import CUT_OFF, EXPOSED, level_of
-from connector.analysis.plan import Finding, Forecast
+from connector.analysis.forecast import Forecast
+from connector.analysis.names import some
+from connector.analysis.plan import Finding
 from connector.analysis.whatif import Damage, Ranking
 from connector.logs import printable
 from connector.render.records import VERDICT_FIELDS, Record, time_fields, verdict_fields
-from connector.render.text import counted, end_time, pair_name, section, some
+from connector.render.summary import DEFAULT_TOP
+from connector.render.text import counted, end_time, pair_name, section
 from connector.times import format_time
 from connector.verdicts import Pair
 
@@ -28,7 +31,7 @@ _EFFECTS = (*_BY_LEVEL.values(), _WEAKER, _OWN_WORK)
 def plan_records(plan: Forecast) -> Iterator[Record]:
     for during, before, works, is_own_work in sorted(plan.findings, key=lambda finding: finding.during.since):
         yield {
-            "network": plan.baseline.name,
+            "network": plan.stages[0].baseline.name,
             "a": during.a,
             "b": during.b,
             **time_fields(during.since, during.until),
@@ -40,12 +43,17 @@ def plan_records(plan: Forecast) -> Iterator[Record]:
         }
 
 
-def plan_lines(plan: Forecast, links_only: bool, top: int) -> Iterator[str]:
+def plan_lines(plan: Forecast, links_only: bool, top: int = DEFAULT_TOP) -> Iterator[str]:
     """Pairs that share a fate share a row."""
-    names = list(dict.fromkeys(work.name for work in plan.works))
+    names, first = plan.names, plan.stages[0]
     yield f"{counted(len(names), 'work')}, {format_time(plan.start)} to {format_time(plan.end)}"
-    levels = [level_of(verdict, links_only) for verdict in plan.before]
-    yield from _baseline_lines(plan.baseline, levels.count(CUT_OFF), levels.count(EXPOSED))
+    levels = [level_of(verdict, links_only) for verdict in first.before]
+    yield from baseline_lines(first.baseline, levels.count(CUT_OFF), levels.count(EXPOSED), first.end is None)
+    if first.end is not None:
+        always = set(down_names(first.baseline)) if len(plan.stages) > 1 else set()
+        later = dict.fromkeys(name for stage in plan.stages[1:] for name in down_names(stage.baseline))
+        if overlapping := [name for name in later if name not in always]:
+            yield printable(f"Down during later works: {some(overlapping, 6)}")
     fates: dict[str, dict[tuple[str, ...], list[Pair]]] = {effect: {} for effect in _EFFECTS}
     for finding in sorted(plan.findings, key=lambda finding: finding.during.since):
         during, before, works, _ = finding
@@ -73,7 +81,12 @@ def _effect(finding: Finding, links_only: bool) -> str:
     return _BY_LEVEL.get(level, _WEAKER) if level < level_of(finding.before, links_only) else _WEAKER
 
 
-def _baseline_lines(baseline: Baseline, cut_off: int, exposed: int) -> Iterator[str]:
+def down_names(baseline: Baseline) -> list[str]:
+    down = [device.name for device in baseline.devices if not device.up]
+    return down + [link.id for link in baseline.graph.by_slot if not link.up]
+
+
+def baseline_lines(baseline: Baseline, cut_off: int, exposed: int, is_lasting: bool = True) -> Iterator[str]:
     links, devices = baseline.graph.by_slot, baseline.devices
     followed = []
     if baseline.watched_count:
@@ -83,9 +96,9 @@ def _baseline_lines(baseline: Baseline, cut_off: int, exposed: int) -> Iterator[
         followed.append(f"{others} against the core {some(baseline.core, 8)}")
     size = f"{counted(len(devices), 'device')} and {counted(len(links), 'link')}"
     yield printable(f"{size}; following {' and '.join(followed)}")
-    down = [device.name for device in devices if not device.up] + [link.id for link in links if not link.up]
-    if down:
-        yield printable(f"Down already, and taken to stay down: {some(down, 6)}")
+    if down := down_names(baseline):
+        heading = "Down already, and taken to stay down" if is_lasting else "Down as the works begin"
+        yield printable(f"{heading}: {some(down, 6)}")
     if cut_off or exposed:
         yield f"Cut off already: {cut_off:,}; exposed already: {exposed:,}"
 
@@ -105,25 +118,39 @@ def whatif_records(ranking: Ranking) -> Iterator[Record]:
             "exposed": damage.exposed,
             "cut_off_pairs": ranking.victims(damage, CUT_OFF),
             "exposed_pairs": ranking.victims(damage, EXPOSED),
+            **({"members": damage.scenario.members} if damage.scenario.members else {}),
         }
 
 
-def whatif_lines(ranking: Ranking, top: int) -> Iterator[str]:
-    yield from _baseline_lines(ranking.baseline, ranking.already(CUT_OFF), ranking.already(EXPOSED))
-    harmful = [damage for damage in ranking.damages if damage.cut_off or damage.exposed]
+def whatif_lines(ranking: Ranking, top: int = DEFAULT_TOP, failures: int = 1) -> Iterator[str]:
+    yield from baseline_lines(ranking.baseline, ranking.already(CUT_OFF), ranking.already(EXPOSED))
+    singles = [damage for damage in ranking.damages if not damage.scenario.members]
+    harmful = [damage for damage in singles if damage.cut_off or damage.exposed]
     cutting = sum(damage.cut_off > 0 for damage in harmful)
     yield (
-        f"Of {counted(len(ranking.damages), 'failure')} tried, {cutting:,} would cut something off, and "
+        f"Of {counted(len(singles), 'failure')} tried, {cutting:,} would cut something off, and "
         f"{len(harmful) - cutting:,} more would leave something with one path."
     )
+    twos = ranking.damages[len(singles) :]
+    if failures > 1:
+        yield f"Of any two together, {len(twos):,} would cut off something that neither does alone."
+    yield from _damage_lines("Worst first", ranking, harmful, top)
+    yield from _damage_lines("Two together, worst first", ranking, twos, top)
+
+
+def _damage_lines(title: str, ranking: Ranking, damages: Sequence[Damage], top: int) -> Iterator[str]:
     # Only the rows that are shown need their victims looked up.
     rows = [
-        (" ".join(damage.scenario[:2]), damage.cut_off, damage.exposed, _hit(ranking, damage, top))
+        (_failure(damage), damage.cut_off, damage.exposed, _hit(ranking, damage, top))
         if not top or position < top
         else ()
-        for position, damage in enumerate(harmful)
+        for position, damage in enumerate(damages)
     ]
-    yield from section("Worst first", ["failure", ">cut off", ">exposed", "worst hit"], rows, top)
+    yield from section(title, ["failure", ">cut off", ">exposed", "worst hit"], rows, top)
+
+
+def _failure(damage: Damage) -> str:
+    return damage.scenario.name if damage.scenario.members else " ".join(damage.scenario[:2])
 
 
 def _hit(ranking: Ranking, damage: Damage, top: int) -> str:

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from connector.analysis.audit import Audit
 from connector.analysis.exposure import CUT_OFF, EXPOSED, Exposure, exposures, most_to_blame, single_points
+from connector.analysis.names import some
+from connector.doubts import Doubt
 from connector.logs import printable
 from connector.render.text import (
     CORE,
@@ -13,10 +15,10 @@ from connector.render.text import (
     counted,
     cut_text,
     end_time,
+    missing_text,
     pair_name,
     percent,
     section,
-    some,
     start_time,
 )
 from connector.times import format_duration, format_time
@@ -58,6 +60,27 @@ def summary_lines(audit: Audit, *, links_only: bool = False, top: int = DEFAULT_
         top,
     )
     yield from single_point_lines(audit, links_only, short if found else top)
+    yield from risk_lines(audit, short)
+
+
+def risk_lines(audit: Audit, top: int) -> Iterator[str]:
+    rows = [
+        (
+            one.group,
+            _within(audit, network, pair_name((one.a, one.b))),
+            start_time(one.since),
+            end_time(one.until),
+        )
+        for network, one in audit.risks()
+    ]
+    yield from section(
+        "Shared risks: groups that would part a pair", ["group", "pair", "since", "until"], rows, top
+    )
+
+
+def doubt_lines(doubts: Sequence[Doubt], title: str, top: int) -> Iterator[str]:
+    rows = [(one.kind, start_time(one.since), one.occurrences, one.note) for one in doubts]
+    yield from section(title, ["kind", "since", ">count", "what, and what settles it"], rows, top)
 
 
 def scope_text(audit: Audit) -> str:
@@ -166,13 +189,18 @@ def warnings_of(audit: Audit) -> list[str]:
     """What the verdicts could not take into account. A silent mismatch would read as a healthy network."""
     warnings = []
     for network in audit.networks:
-        found = list(unknown_warnings(network.unknown))
+        found = list(unknown_warnings(network.misgivings.unknown))
         if network.missing:
-            found.insert(0, f"watched or core, but not in the topology: {some(network.missing, 8)}")
+            found.insert(0, f"watched or core, but not in the topology: {missing_text(network.missing)}")
         warnings += [_within(audit, network.name, warning) for warning in found]
     if audit.period.start > audit.last_event > 0:
         warnings.append(f"the last event, at {format_time(audit.last_event)}, is older than the period")
-    return warnings + audit.notes
+    return warnings + audit.notes + doubt_warnings(audit.doubts())
+
+
+def doubt_warnings(doubts: Sequence[Doubt], most: int = _SHORT_LIST) -> list[str]:
+    rest = f"and {counted(len(doubts) - most, 'more doubt')}; 'offconn audit --rows doubts' lists all"
+    return [f"doubt ({doubt.kind}): {doubt.note}" for doubt in doubts[:most]] + [rest] * (len(doubts) > most)
 
 
 def unknown_warnings(unknown: Counter[Unknown]) -> Iterator[str]:

@@ -1,8 +1,9 @@
 """Plain text for people. Names come from the network, so none may break a line or steer a terminal."""
 
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
+from connector.analysis.names import some
 from connector.logs import printable
 from connector.times import format_time
 from connector.verdicts import Answer, Pair, Verdict
@@ -50,11 +51,6 @@ def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
-def some(names: Sequence[str], most: int = 3) -> str:
-    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + rest
-
-
 def percent(share: float) -> str:
     """Rounding must not hide a short outage: only nothing is `-`, and only everything is 100%."""
     if share in (0, 1):
@@ -86,3 +82,10 @@ def cut_text(verdict: Verdict | Answer) -> str:
         direct = verdict.vertex_connectivity - len(verdict.cut_devices)
         parts.append(f"device {' + '.join(verdict.cut_devices)}" + (" + the direct link" if direct else ""))
     return "; or ".join(parts) or ("-" if verdict.edge_connectivity else "none: already cut off")
+
+
+def missing_text(missing: Mapping[str, str]) -> str:
+    """Names that the topology lacks, each with its suggestion."""
+    return some(
+        [f"{name} ({hint.removeprefix('; ')})" if hint else name for name, hint in missing.items()], 8
+    )

@@ -4,7 +4,7 @@ import base64
 import hashlib
 import html
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from importlib.resources import files
 from string import Template
 
@@ -23,7 +23,7 @@ def render_page(
     audit: Audit,
     *,
     title: str = "Connectivity audit",
-    check: Check | None = None,
+    checks: Sequence[Check] = (),
     links_only: bool = False,
     coordinates: Mapping[str, Point | None] | None = None,
 ) -> str:
@@ -35,8 +35,8 @@ def render_page(
     folder = files(__name__)
     style = (folder / "page.css").read_text("utf-8")
     script = '"use strict";\n' + "\n".join((folder / name).read_text("utf-8") for name in _SCRIPTS)
-    data = json.dumps(page_data(audit, check, links_only, coordinates or {}), separators=(",", ":"))
-    plain = [check_result(check)] if check else []
+    data = json.dumps(page_data(audit, checks, links_only, coordinates or {}), separators=(",", ":"))
+    plain = list(map(check_result, checks))
     plain += [*warnings_of(audit), *summary_lines(audit, links_only=links_only)]
     return Template((folder / "page.html").read_text("utf-8")).substitute(
         title=html.escape(printable(title)),

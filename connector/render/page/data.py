@@ -3,12 +3,12 @@
 A time is in seconds from `origin`. Devices, links and cuts are numbered within their network.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from connector.analysis.audit import Audit, History
 from connector.analysis.exposure import Element, exposures, most_to_blame, single_points
-from connector.analysis.requirements import Check
+from connector.analysis.requirements import Check, overall
 from connector.logs import printable
 from connector.render.page.layout import Point, lay_out
 from connector.render.summary import scope_text, split_lines, warnings_of
@@ -22,7 +22,7 @@ _MAP_SIZE = 100_000
 
 
 def page_data(
-    audit: Audit, check: Check | None, links_only: bool, coordinates: Mapping[str, Point | None]
+    audit: Audit, checks: Sequence[Check], links_only: bool, coordinates: Mapping[str, Point | None]
 ) -> dict[str, Any]:
     origin = audit.period.start // SECOND * SECOND
     networks = {
@@ -61,7 +61,8 @@ def page_data(
             pair_numbers[case.network, case.pair],
             *(_seconds(time, origin) for time in (violation.since, violation.until, violation.weakest.since)),
         ]
-        for case, violation in (check.violations() if check else ())
+        for check in checks
+        for case, violation in check.violations()
         if isinstance(violation.weakest, Verdict)
     ]
     return {
@@ -70,7 +71,12 @@ def page_data(
         "end": _seconds(audit.period.end, origin),
         "limited": audit.period.limited,
         "scope": printable(scope_text(audit)),
-        "result": check and {"passed": check.passed, "text": printable(check_result(check))},
+        "result": {
+            "passed": overall(checks) == "passed",
+            "text": " ".join(printable(check_result(check)) for check in checks),
+        }
+        if checks
+        else None,
         "warnings": [printable(warning) for warning in (*warnings_of(audit), *split_lines(audit))],
         "view": "edge" if links_only else "vertex",
         "views": views,

@@ -17,7 +17,7 @@ def random_baseline(seed):
     rng = random.Random(seed)
     watches = [rng.sample(names, 2) for _ in range(4)] if seed % 2 else []
     core = rng.sample(names, rng.randint(1, 3)) if seed % 4 >= 2 else []
-    return Baseline("default", network.devices(), network.links(), watches, core), usable
+    return Baseline("default", network.graph, watches, core), usable
 
 
 def random_failure(baseline, rng):

@@ -6,8 +6,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from connector.analysis.plan import forecast
-from connector.analysis.schedule import Work
+from connector.analysis.plan import Work, stage_of
 from tests.connector.analysis.networks import is_own, levels, random_baseline, random_failure, surviving
 from tests.connector.render.stories import event, line_with, rows, write
 from tests.oracle import check_cuts
@@ -40,7 +39,7 @@ def test_findings_and_causes_agree_with_brute_force(seed):
         Work(f"w{number}", start, start + rng.randint(1, 5), random_failure(baseline, rng))
         for number, start in enumerate(starts)
     ]
-    findings = forecast(baseline, works).findings
+    findings = stage_of(baseline, works, 0, None).findings
 
     def failure(chosen):
         return frozenset().union(*(work.failure for work in chosen))

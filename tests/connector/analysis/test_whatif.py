@@ -3,7 +3,7 @@ import random
 import pytest
 
 import offconn_engine
-from connector.analysis.whatif import Scenario, device_scenarios, link_scenarios, rank
+from connector.analysis.whatif import Scenario, rank, scenarios_of
 from tests.connector.analysis.networks import is_own, levels, random_baseline, random_failure
 from tests.connector.render.stories import line_with, rows
 
@@ -15,7 +15,7 @@ def test_a_sweep_agrees_with_brute_force(seed):
     baseline, usable = random_baseline(seed)
     rng = random.Random(seed)
     groups = [random_failure(baseline, rng) | random_failure(baseline, rng) for _ in range(6)]
-    scenarios = link_scenarios(baseline) + device_scenarios(baseline)
+    scenarios = scenarios_of(baseline, ("links", "devices"))
     scenarios += [Scenario("group", str(number), group) for number, group in enumerate(groups)]
     before = {pair: levels(baseline, usable, frozenset(), pair) for pair in baseline.pairs}
     links_only = seed % 3 == 0

@@ -1,14 +1,16 @@
 import csv
 import io
 from collections import Counter
+from functools import partial
 
 import pytest
 
-from connector.analysis import audit
-from connector.analysis.audit import audit_events
+from connector.analysis import story
+from connector.analysis.audit import audit_stories, period_of
+from connector.analysis.story import Story
 from connector.render.text import percent
 from connector.times import SECOND, parse_time
-from connector.verdicts import Verdict
+from connector.verdicts import Network, Verdict
 from tests.connector.render.stories import RING, event, line_with, outage, ring, rows, write
 from tests.oracle import Oracle, check_cuts, random_story
 
@@ -36,13 +38,18 @@ def test_cenic_against_a_core(offconn, test_data):
     assert Counter(row["b"] is None for row in rows(result)) == {True: 67_062, False: 7_682}
 
 
+def audited(entries, watches=(), core=(), until=None):
+    stories = [Story("default", entries, partial(Network, "default"), watches, core)]
+    return audit_stories(stories, period_of(stories, None, until))
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_random_stories_agree_with_brute_force(seed, monkeypatch):
-    monkeypatch.setattr(audit, "_BATCH_EVENTS", 7)
+    monkeypatch.setattr(story, "_BATCH_EVENTS", 7)
     entries = random_story(seed)
     watches, core = [("d2", "d5")], ["d0", "d1"]
     oracle = Oracle(entries, watches, core)
-    found = audit_events([entry[1] for entry in entries], watches, core)
+    found = audited(entries, watches, core)
     intervals = [interval for *_, inside in found.pairs() for interval in inside]
     assert sorted((interval[:6] for interval in intervals), key=repr) == oracle.intervals
     assert sorted((answer[:6] for _, answer in found.answers()), key=repr) == oracle.answers
@@ -145,7 +152,7 @@ def test_a_cut_from_after_the_period_is_not_reported():
     entries = random_story(3, steps=120)
     until = entries[len(entries) // 2][0]
     oracle = Oracle(entries, core=["d0"])
-    found = audit_events([entry[1] for entry in entries], core=["d0"], until=until + SECOND)
+    found = audited(entries, core=["d0"], until=until + SECOND)
     intervals: list[Verdict] = [interval for *_, inside in found.pairs() for interval in inside]
     assert intervals
     for interval in intervals:

@@ -24,7 +24,7 @@ def test_each_violation_is_listed_with_its_times_and_cut(offconn, tmp_path):
     assert " 8s 1 1 link " in brief
     assert brief.endswith("or device par")
     assert " 3m 20s 0 0 " in line_with(result.stdout, "00:05:00Z", "00:08:20Z")
-    assert result.stdout.endswith("FAILED biconnected: 2 violations, for 1 of 1 pair.\n")
+    assert result.stdout.endswith("FAILED biconnected: 2 violations, for 1 of 1 pair. It rests on 12 events.\n")
 
 
 @pytest.mark.parametrize(
@@ -111,16 +111,19 @@ def test_an_outage_of_one_of_several_links_never_passes_unasked(offconn, tmp_pat
     result = offconn(*arguments)
     assert (result.exit_code, result.stdout) == (2, "")
     assert "outages.csv:2: 'ams--mil' fits several links" in result.stderr
-    assert offconn(*arguments, "--skip-bad").exit_code == 0
+    assert "UNSURE biconnected" in offconn(*arguments, "--skip-bad").stdout
+    assert offconn(*arguments, "--skip-bad", "--accept-doubt", "ambiguous").exit_code == 0
 
 
 def test_a_pass_owns_up_to_events_that_did_not_fit(offconn, tmp_path):
     events = write(tmp_path, [*ring("ams", "fra", "mil"), event(60, "port_down", "ams", "Et9")])
     outages = tmp_path / "outages.csv"
     outages.write_text("a,b,start,end\nams,milan,2026-03-01 10:00,2026-03-01 12:00\n")
-    result = offconn("audit", events, outages, *WATCH, "--require", "biconnected")
+    arguments = ("audit", events, outages, *WATCH, "--require", "biconnected")
+    assert offconn(*arguments).exit_code == 2
+    result = offconn(*arguments, "--accept-doubt", "all")
     assert result.exit_code == 0
-    assert result.stdout.endswith("1 pair; but 2 events did not fit, so read the warnings.\n")
+    assert "1 pair; but 3 events did not fit, so read the warnings. It rests on" in result.stdout
 
 
 def test_a_core_too_small_for_the_flag_is_explained(offconn, tmp_path):
@@ -157,7 +160,7 @@ def test_junit(offconn, tmp_path):
     ("arguments", "cause"),
     [
         ("--require safe", "use one of connected"),
-        ("--require connected --require biconnected", "--require once"),
+        ("--require connected --accept-doubt speling", "did you mean 'spelling'"),
         ("--require connected --grace soon", "--grace: "),
         ("--grace 5s", "needs --require"),
         ("--format junit", "needs --require"),

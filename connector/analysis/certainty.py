@@ -1,0 +1,77 @@
+"""The third result: whether a requirement that holds as read would hold on the worse reading too."""
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+
+from connector.analysis.names import close_match
+from connector.analysis.requirements import Check, Requirement
+from connector.doubts import KINDS, Doubt
+from connector.errors import InputError
+from connector.topology import Worse
+from connector.verdicts import Blind
+
+Key = tuple[str, str]  # a doubt's kind, and what it is about
+Recheck = Callable[[Worse, Sequence[Requirement]], Sequence[Check]]
+
+# Telling the doubts that matter from the rest takes more solves. They may cover this many events in all.
+_EVENTS_TO_SPEND = 300_000
+_MOST_SOLVES = 40
+
+
+def accepted_kinds(given: Iterable[str]) -> frozenset[str]:
+    kinds = {kind.strip().lower().replace("-", "_") for kind in given}
+    for kind in sorted(kinds - {"all", *KINDS}):
+        hint = close_match(kind, KINDS) or f"; use all, or one of {', '.join(KINDS)}"
+        raise InputError(f"--accept-doubt: {kind!r} is no kind of doubt{hint}")
+    return frozenset(KINDS if "all" in kinds else kinds)
+
+
+def weigh_doubts(
+    checks: Sequence[Check],
+    doubts: Sequence[Doubt],
+    blind: Iterable[Blind],
+    accepted: Collection[str],
+    recheck: Recheck,
+    cost: int,
+) -> None:
+    """Complete the checks. `recheck` makes them anew on another reading, for about `cost` events' work."""
+    standing = [doubt for doubt in doubts if doubt.kind not in accepted]
+    holding = [check for check in checks if check.holds]
+    for check in checks:
+        check.accepted = len(doubts) - len(standing)
+    if not standing or not holding:
+        return
+    unseen = {span[:2] for span in blind}
+    keys = list(dict.fromkeys((doubt.kind, doubt.about) for doubt in standing))
+    at_worst = recheck(lambda kind, about: kind not in accepted, [check.requirement for check in holding])
+    for check, worst in zip(holding, at_worst, strict=True):
+        to_blame = set(unseen)
+        if not worst.holds:
+            check.at_worst = worst
+            to_blame.update(_to_blame(keys, check.requirement, recheck, _EVENTS_TO_SPEND // max(cost, 1)))
+        check.doubts = [doubt for doubt in standing if (doubt.kind, doubt.about) in to_blame]
+        check.harmless = len(standing) - len(check.doubts)
+
+
+def _to_blame(keys: list[Key], requirement: Requirement, recheck: Recheck, solves: int) -> list[Key]:
+    """Doubts such that the others could not break the requirement, even all together; few, if time allows."""
+    harmless: set[Key] = set()
+    blamed: list[Key] = []
+    solves = min(solves, _MOST_SOLVES)
+
+    def sift(suspects: list[Key], are_known_to_break: bool) -> None:
+        nonlocal solves
+        if not are_known_to_break and solves > 0:
+            solves -= 1
+            tried = harmless.union(suspects)
+            if recheck(lambda *key: key in tried, [requirement])[0].holds:
+                harmless.update(suspects)
+                return
+        if len(suspects) == 1 or solves <= 0:
+            blamed.extend(suspects)
+            return
+        count = len(blamed)
+        sift(suspects[: len(suspects) // 2], False)
+        sift(suspects[len(suspects) // 2 :], len(blamed) == count)
+
+    sift(keys, True)
+    return blamed

@@ -1,0 +1,173 @@
+"""From a network and what may be built, to a checked plan or the reasons why there is none."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from connector.analysis.baseline import Baseline
+from connector.analysis.flows import MOST_PATHS
+from connector.analysis.hardening.candidates import (
+    MOST_DEVICES_FOR_ANY_LINK,
+    Candidates,
+    Floats,
+    any_two,
+    great_circle,
+    with_gaps_filled,
+)
+from connector.analysis.hardening.judge import Judge
+from connector.analysis.hardening.program import require_solver
+from connector.analysis.hardening.search import Obstacle, Search
+from connector.analysis.names import device_named, some
+from connector.analysis.requirements import Requirement
+from connector.errors import InputError
+from connector.verdicts import Pair
+from connector.verdicts.arrays import Ints
+from connector.verdicts.timeline import Kind
+
+Positions = Mapping[str, tuple[float, float] | None]
+
+
+class Offer(NamedTuple):
+    """A link that could be built. Without a cost it has the usual one."""
+
+    a: str
+    b: str
+    cost: float | None
+    place: str
+
+
+class NewLink(NamedTuple):
+    a: str
+    b: str
+    cost: float
+    protects: int  # the devices that would fall short without it
+
+
+class Hindrance(NamedTuple):
+    """Pairs that no plan can help, and the devices on the smaller side of the cut that stays too narrow."""
+
+    pairs: list[Pair]
+    side: list[str]
+    possible: int
+    needed: int
+    kind: Kind
+    group: str | None
+    offered: int  # new links that could cross the cut
+
+
+@dataclass
+class Remedy:
+    baseline: Baseline
+    requirements: Sequence[Requirement]
+    by_cost: bool
+    every_pair: bool
+    unit: str = ""  # of the costs
+    links: list[NewLink] = field(default_factory=list)  # those that protect most first
+    lower_bound: float = 0  # on what is minimised
+    is_optimal: bool = True
+    hindrances: list[Hindrance] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def cost(self) -> float:
+        return sum(link.cost for link in self.links)
+
+
+def find_remedy(
+    remedy: Remedy,
+    offers: Sequence[Offer] | None,
+    positions: Positions,
+    allow_parallel: bool,
+    seconds_left: Callable[[], float],
+) -> Remedy:
+    """Fill in an empty remedy. The first valid plan is found however long that takes."""
+    require_solver()
+    baseline = remedy.baseline
+    candidates = _candidates(remedy, offers, positions, allow_parallel)
+    judge = Judge(baseline.copy(), remedy.requirements, remedy.every_pair)
+    found = Search(judge, candidates, remedy.by_cost, seconds_left).run()
+    remedy.hindrances = _hindrances(baseline, candidates, found.obstacles)
+    if found.obstacles:
+        remedy.is_optimal = False
+        return remedy
+    if judge.weak(candidates, found.plan):
+        raise AssertionError("the engine rejects the plan")
+    for place, row in enumerate(found.plan):
+        a, b = sorted(baseline.graph.by_vertex[ends[row]].name for ends in (candidates.u, candidates.v))
+        protects = judge.count_unprotected(candidates, found.plan[:place] + found.plan[place + 1 :])
+        remedy.links.append(NewLink(a, b, float(candidates.costs[row]), protects))
+    remedy.links.sort(key=lambda link: (-link.protects, link.cost, link.a, link.b))
+    remedy.lower_bound, remedy.is_optimal = found.bound, found.is_optimal
+    return remedy
+
+
+def _candidates(
+    remedy: Remedy, offers: Sequence[Offer] | None, positions: Positions, allow_parallel: bool
+) -> Candidates:
+    graph = remedy.baseline.graph
+    count = len(graph.by_vertex)
+    if down := sorted(device.name for device in remedy.baseline.devices if not device.up):
+        remedy.notes.append(
+            f"devices that are down get no link, and none is planned for them: {some(down, 6)}"
+        )
+    u: Ints
+    v: Ints
+    if offers is not None:
+        rows = [(_vertex(remedy, offer.a, offer), _vertex(remedy, offer.b, offer)) for offer in offers]
+        u, v = np.array(rows, np.int32).reshape(-1, 2).T
+        costs = np.array([np.nan if offer.cost is None else offer.cost for offer in offers], np.float64)
+    elif count > MOST_DEVICES_FOR_ANY_LINK:
+        raise InputError(
+            f"{count:,} devices are too many to try a link between any two; give --candidates FILE"
+        )
+    else:
+        linked = [] if allow_parallel else [(link.a.vertex, link.b.vertex) for link in graph.by_slot]
+        u, v = any_two(count, [device.vertex for device in graph.by_vertex if device.up], linked)
+        costs = np.full(len(u), np.nan)
+    if (is_open := np.isnan(costs)).any():
+        costs[is_open] = _usual_costs(remedy, positions, u[is_open], v[is_open])
+        remedy.unit = remedy.unit if is_open.all() else ""
+    return Candidates(count, u, v, costs, MOST_PATHS if allow_parallel else 1)
+
+
+def _vertex(remedy: Remedy, name: str, offer: Offer) -> int:
+    try:
+        return device_named(remedy.baseline.graph, name).vertex
+    except InputError as error:
+        raise InputError(f"{offer.place}: {error}") from None
+
+
+def _usual_costs(remedy: Remedy, positions: Positions, u: Ints, v: Ints) -> Floats | int:
+    graph = remedy.baseline.graph
+    places = np.array([positions.get(device.name) or (np.nan, np.nan) for device in graph.by_vertex])
+    is_lost = np.isnan(places[:, 0])
+    if is_lost.all():
+        return 1
+    if (np.abs(places[~is_lost]) > (360, 90)).any():
+        remedy.notes.append("the map's coordinates are not degrees, so each link costs 1")
+        return 1
+    if lost := [graph.by_vertex[vertex].name for vertex in np.flatnonzero(is_lost).tolist()]:
+        remedy.notes.append(
+            f"devices without coordinates are taken to lie amid their neighbours: {some(lost, 6)}"
+        )
+    remedy.unit = "km"
+    return great_circle(with_gaps_filled(places, np.array(graph.ends, np.int32).reshape(-1, 2)), u, v)
+
+
+def _hindrances(baseline: Baseline, candidates: Candidates, obstacles: Sequence[Obstacle]) -> list[Hindrance]:
+    names = [device.name for device in baseline.graph.by_vertex]
+    found: dict[object, Hindrance] = {}
+    told = set()
+    for demand, cut, possible in obstacles:
+        if demand not in told:
+            told.add(demand)
+            rule, source, target = demand
+            side = cut.near if target is None or cut.near.sum() <= cut.far.sum() else cut.far
+            inside = sorted(names[vertex] for vertex in np.flatnonzero(side).tolist())
+            offered = len(candidates.crossing(cut.near, cut.far))
+            hindrance = Hindrance([], inside, possible, rule.paths, rule.kind, rule.group, offered)
+            pairs = found.setdefault((rule, *inside), hindrance).pairs
+            pairs.append((names[source], None if target is None else names[target]))
+    return sorted(found.values(), key=lambda hindrance: (hindrance.possible, hindrance.side))
