@@ -5,6 +5,7 @@ from typing import Any
 
 from connector.errors import InputError
 from connector.events import EVENT_TYPES, Event, load_json, parse_clean_event
+from connector.inputs.feeds import unread
 from connector.inputs.feeds.base import Feed, Record, section
 from connector.times import parse_time
 
@@ -66,7 +67,8 @@ def _unwrap_item(items: list[Any], position: int, ts: int | None, feed: Feed, de
     try:
         if isinstance(items[position], list):
             raise InputError("an event is a JSON object, not an array")
-        return _unwrap(items[position], ts, feed, depth)
+        events = _unwrap(items[position], ts, feed, depth)
+        return events or feed.unread(unread.in_json(items[position]), Record(None, ts))
     except InputError as error:
         raise InputError(f"item {position + 1}: {error}") from None
 

@@ -71,6 +71,12 @@ def router_of(tags: Mapping[str, Any], aliases: Aliases) -> object:
     return source if aliases.names(source) and not aliases.names(target) else target
 
 
+def may_be_the_ports(subscription: object, path: Path) -> bool:
+    """Whether a leaf whose path is cut short may be a port's state. Nokia gives every part an oper-state."""
+    is_others = path[-1] == "oper-state" and OTHER_SUBJECT.search(str(subscription).lower())
+    return is_end_of(path) and not is_others
+
+
 def unproven_layer(subscription: object) -> str:
     """Where a leaf's path is cut short, one subscription's up must not clear another's down."""
     return f"link:{subscription!s:.100}"

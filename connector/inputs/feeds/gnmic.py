@@ -57,7 +57,7 @@ def _events(message: dict[str, Any], tags: dict[str, Any], device: object) -> It
             yield from found
         elif paths.is_end_of(path) and port and _is_only_key(tags):
             # A processor has cut the path short.
-            if not paths.OTHER_SUBJECT.search(str(message.get("name")).lower()):
+            if paths.may_be_the_ports(message.get("name"), path):
                 yield state_fields(device, port, value, paths.unproven_layer(message.get("name")))
         elif not paths.OTHER_SUBJECT.search("/".join(path)):
             others["/".join(path)] = value

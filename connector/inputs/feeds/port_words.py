@@ -18,6 +18,7 @@ _NO_FAILURE = re.compile(
     (?:from\W+)?\w*down\W+(?:to|->|=>|-->)\W*(?:up|full|init\w*|forwarding)\b | \bup[/_ -]?down\b
     | \b(?:old|prev(?:ious)?|last)[\w ]{0,20}?\W+(?:\w*down|fail\w*) | \bto\W+up\b.{0,20}?\bfrom\W+\w*down
     | \bwas\ \w*down\b | \bno\ (?:shut(?:down)?|fail\w*|faults?|loss) | \bhold[ -]?down
+    | (?<![\w/.:-])0%?\ (?:\w+\ )?(?:fail\w*|loss|lost|down) | (?:down|fail\w*|loss|flaps?)\W(?:count\w*\W+0|0)\b(?![/.])
     | \bdown[ -]?(?:link|stream) | \bdescription[=:\ ]+(?:"[^"]*"|[^,)]*)
     """,
     re.VERBOSE,
@@ -47,6 +48,10 @@ _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _SECRET = re.compile(
     r"(?:pass(?:word|wd|phrase)?|pwd|secret|community|token|key|credentials?|user(?:name)?|bearer)"
     r"""["']?(?:\s*[=:]\s*|\s+)(?:\d\s+)?(?:"[^"]*"|\S+)|://\S+@""",
+    re.IGNORECASE,
+)
+_OTHER_PART = re.compile(
+    r"\b(?:fan|tray|psu|supply|slot|card|sensor|disk|cpu|vlan|unit|queue|group|process)\W{1,2}[\d/]+",
     re.IGNORECASE,
 )
 _KINDS = (
@@ -104,7 +109,7 @@ def ports_in(text: str) -> list[str]:
     >>> ports_in("Te 1/4 and swp2 lost port A7; community eth0")
     ['Te 1/4', '1/4', 'swp2', 'A7']
     """
-    text, ports = without_secrets(text), []
+    text, ports = _OTHER_PART.sub(" ", without_secrets(text)), []
     for match in _PORT.finditer(text):
         ports.append(match[0])
         if match["gap"] == " ":

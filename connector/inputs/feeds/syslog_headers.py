@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from connector.errors import InputError
 from connector.inputs.feeds.clocks import choose_time
-from connector.times import HOUR, from_datetime, parse_time, parse_timezone, to_datetime
+from connector.times import DAY, HOUR, from_datetime, parse_time, parse_timezone, to_datetime
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
@@ -51,6 +51,7 @@ _STAMP = re.compile(
     """,
     re.VERBOSE | re.ASCII,
 )
+_RECENT = parse_time("2005-01-01T00:00:00Z")  # Unset clocks start before this.
 _PRIORITY = re.compile(r"<\d{1,3}>")
 # Sequence numbers, an IOS XR card, a process, and RFC 5424's blank.
 _NOT_A_HOST = re.compile(r"\d*|-|.*[/\[].*", re.ASCII)
@@ -88,7 +89,9 @@ def read_header(header: str, zone: tzinfo, received: int | None) -> Header:
     own = None
     if received is None and not _has_year(first) and not is_unset:
         with suppress(InputError):
-            received = _time(last, zone, None)
+            # The router's year will do if it agrees about the day.
+            dated = _time(last, zone, None)
+            received = dated if dated > _RECENT and abs(_time(first, zone, dated) - dated) < DAY else None
     collected = _time(first, zone, received)
     with suppress(InputError):
         own = _time(last, zone, collected)

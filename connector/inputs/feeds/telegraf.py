@@ -107,9 +107,9 @@ def _gnmi(subscription: str, device: object, tags: _Fields, fields: _Fields) -> 
     member = keys.get(("member", "interface")) or tags.get("member_interface") or tags.get("interface")
     prefix = paths.elements(str(tags.get("path", "")))
     # Telegraf names a field from the end of the subscribed path, so `prefix` and it need not meet.
-    is_ours = port and paths.is_start_of(prefix) and not paths.OTHER_SUBJECT.search(subscription.lower())
+    is_ours = port and paths.is_start_of(prefix) and index is None
     if fields.get("operation") == "delete":
-        if is_ours and index is None:
+        if is_ours and not paths.OTHER_SUBJECT.search(subscription.lower()):
             yield _deleted(
                 device, port, prefix in paths.STATE_PATHS or bool(_ABOUT_STATE.search(subscription.lower()))
             )
@@ -131,7 +131,7 @@ def _gnmi(subscription: str, device: object, tags: _Fields, fields: _Fields) -> 
                 yield paths.unit_fields(device, port, index, value)
         elif found := paths.bundle_fields(device, port, member, path, value):
             yield from found
-        elif is_ours and index is None and paths.is_end_of(path):
+        elif is_ours and paths.may_be_the_ports(subscription, path):
             yield state_fields(device, port, value, paths.unproven_layer(subscription))
         elif not paths.OTHER_SUBJECT.search("/".join((subscription.lower(), *prefix, *path))):
             others["/".join(path)] = value
