@@ -239,7 +239,7 @@ def test_the_connector_waits_for_a_registry_that_is_away(registry, settings, neo
         own = settings(schema_registry=url, watch=[("a", "b")], **QUICK)
         send(own, [*(header + written(link_schema(), link) for link in links), header + b"bad"])
         with Running(own) as running:
-            running.wait_until(lambda: (running.metric("retries_total", server="registry") or 0) >= 2)
+            running.wait_until(lambda: running.metric("server_up", server="the schema registry") == 0)
             assert running.metric("events_total") == 0
             proxy.restore()
             running.wait_for_events(2)

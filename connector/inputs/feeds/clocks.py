@@ -141,10 +141,12 @@ class Clocks:
                 settled = last_settled
             elif _is_earlier(own, last_own) and _is_earlier(collected, last_collected):
                 return chosen  # Two clocks agree that it is the log that is out of order.
+            elif own is None and collected is not None and 0 < last_settled - chosen <= TOLERANCE:
+                return chosen  # A poll is dated at its start, and overtaken by the traps that came meanwhile.
             elif chosen <= last_settled:
                 # A step of its own, or an outage that began and ended meanwhile would leave no trace.
                 settled = last_settled + MICROSECOND
-            if settled != chosen:
+            if settled - chosen >= SECOND:
                 self._note(event, chosen - settled, "stepped_back")
         self._state.last[event.device or ""] = (settled, chosen, own, collected)
         return settled

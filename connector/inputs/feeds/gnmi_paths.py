@@ -39,10 +39,17 @@ _MEMBER_PATHS = dict(
         strict=True,
     )
 )
+_BUNDLE_LEAVES = ("aggregate-id", "member", "distributing", "collecting")
 # Parts that have a state of their own, which is not the port's. If the port goes too, it says so.
 OTHER_SUBJECT = re.compile(
     r"transceiver|xcvr|optic|sfp|component|platform|fan|power|psu|poe|lldp|counter|statistic|descr|qos|acl"
     r"|sflow|vlan|ipv[46]|dhcp|vrrp|network-instances?/interface|dot1x|subinterface|last-change|reason"
+    r"|ptp|sync-?e|storm|stp|igmp|mld|pim|multicast|mirror|loopback"
+)
+# Settings say "disabled" of many features, so of the other leaves only states and alarms are searched.
+_TELLING_LEAF = re.compile(
+    r"(?<!admin-)(?:state|status)$|(?:^|(?:interface|port)/(?:state/)?)admin-(?:state|status)$"
+    r"|(?:^|[/-])(?:up|down|link|carrier|los|fault|alarm|text|msg|event)$"
 )
 # SONiC uses the target to choose one of its databases.
 _NO_ROUTER = re.compile(r"\w+_DB|OC[-_]YANG|OTHERS")
@@ -75,6 +82,19 @@ def may_be_the_ports(subscription: object, path: Path) -> bool:
     """Whether a leaf whose path is cut short may be a port's state. Nokia gives every part an oper-state."""
     is_others = path[-1] == "oper-state" and OTHER_SUBJECT.search(str(subscription).lower())
     return is_end_of(path) and not is_others
+
+
+@lru_cache(maxsize=4096)
+def may_matter(name: str) -> bool:
+    """A quick test of a leaf's name, since most of a router's telemetry is counters."""
+    leaf = "".join(elements(name)[-1:]).lower()
+    return bool(_TELLING_LEAF.search(leaf)) or leaf in _BUNDLE_LEAVES
+
+
+def may_tell_of_failure(*path: str) -> bool:
+    """Whether a leaf that no rule reads is worth a search."""
+    text = "/".join(path).lower()
+    return bool(_TELLING_LEAF.search(text)) and not OTHER_SUBJECT.search(text)
 
 
 def unproven_layer(subscription: object) -> str:

@@ -41,9 +41,9 @@ def _events(message: dict[str, Any], tags: dict[str, Any], device: object) -> It
             yield _deleted(device, port)
     others = {}
     for name, value in section(message, "values").items():
-        path = paths.elements(name)
-        if not path:
+        if not paths.may_matter(name):
             continue
+        path = paths.elements(name)
         if path in paths.STATE_PATHS:
             yield state_fields(device, port, value)
         elif (
@@ -59,11 +59,10 @@ def _events(message: dict[str, Any], tags: dict[str, Any], device: object) -> It
             # A processor has cut the path short.
             if paths.may_be_the_ports(message.get("name"), path):
                 yield state_fields(device, port, value, paths.unproven_layer(message.get("name")))
-        elif not paths.OTHER_SUBJECT.search("/".join(path)):
+        elif paths.may_tell_of_failure(*path):
             others["/".join(path)] = value
-    if others and device:
-        keys = {tag: key for tag, key in tags.items() if tag not in ("source", "target")}
-        yield from unread.in_leaves_of(str(device), keys, others)
+    if others:
+        yield from unread.in_leaves_of(str(device or unread.ANY), tags, others)
 
 
 def _is_only_key(tags: dict[str, Any]) -> bool:

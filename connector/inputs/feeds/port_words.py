@@ -15,10 +15,11 @@ _FAILURE = re.compile(
 # A failure that is over, or one that is not the port's.
 _NO_FAILURE = re.compile(
     r"""
-    (?:from\W+)?\w*down\W+(?:to|->|=>|-->)\W*(?:up|full|init\w*|forwarding)\b | \bup[/_ -]?down\b
-    | \b(?:old|prev(?:ious)?|last)[\w ]{0,20}?\W+(?:\w*down|fail\w*) | \bto\W+up\b.{0,20}?\bfrom\W+\w*down
+    \b(?:from\W+)?\w{0,20}down\W{1,9}(?:to|->|=>|-->)\W*(?:up|full|init\w*|forwarding)\b | \bup[/_ -]?down\b
+    | \b(?:old|prev(?:ious)?|last)[\w ]{0,20}?\W{1,9}(?:\w*down|fail\w*) | \bto\W+up\b.{0,20}?\bfrom\W+\w*down
     | \bwas\ \w*down\b | \bno\ (?:shut(?:down)?|fail\w*|faults?|loss) | \bhold[ -]?down
-    | (?<![\w/.:-])0%?\ (?:\w+\ )?(?:fail\w*|loss|lost|down) | (?:down|fail\w*|loss|flaps?)\W(?:count\w*\W+0|0)\b(?![/.])
+    | (?<![\w/.:-])0%?\ (?:\w+\ )?(?:fail\w*|loss|lost|down)
+    | (?:down|fail\w*|loss|flaps?)\W(?:count\w*\W+0|0)\b(?![/.])
     | \bdown[ -]?(?:link|stream) | \bdescription[=:\ ]+(?:"[^"]*"|[^,)]*)
     """,
     re.VERBOSE,
@@ -47,7 +48,7 @@ _COMMAND = re.compile(r"(?<![a-z])(?:cmd|command|cmdline|cfglog)")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _SECRET = re.compile(
     r"(?:pass(?:word|wd|phrase)?|pwd|secret|community|token|key|credentials?|user(?:name)?|bearer)"
-    r"""["']?(?:\s*[=:]\s*|\s+)(?:\d\s+)?(?:"[^"]*"|\S+)|://\S+@""",
+    r"""["']?(?:\s*[=:]\s*|\s+)(?:\d\s+)?(?:"[^"]*"|\S+)|://[^\s@]{1,300}@""",
     re.IGNORECASE,
 )
 _OTHER_PART = re.compile(
@@ -72,7 +73,7 @@ _PORT = re.compile(
 _INTRODUCED = re.compile(
     r"""(?<![a-z])(?:ports?|interface|intf|iface|if|link)(?:[-_ ]?(?:name|id))?\b[\s=:"'(\[]+"""
     r"""(\w[\w/.:-]*\w|\d)"""
-    r"""|(?<![\w/.:-])([\w][\w/.:-]*\w|\d):?\s+(?:nic\s+)?(?:link|is|went|down)\b""",
+    r"""|(?<![\w/.:-])([\w][\w/.:-]*\w|\d)["']?:?\s+(?:nic\s+)?(?:link|is|went|down)\b""",
     re.IGNORECASE | re.ASCII,
 )
 _NO_NAME = re.compile(

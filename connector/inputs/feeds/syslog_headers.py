@@ -118,6 +118,10 @@ def hosts_in(line: str) -> list[str]:
     return list(dict.fromkeys(_hosts_around(header, stamps)))[:3] if stamps else []
 
 
+def names_host(header: str) -> bool:
+    return bool(_hosts(_STAMP.sub(" ", _PRIORITY.sub(" ", header))))
+
+
 def _hosts_around(header: str, stamps: list[re.Match[str]]) -> list[str]:
     last = stamps[-1]
     after = _hosts(" ".join(word for word in header[last.end() :].split()[:1] if not word.endswith(":")))

@@ -45,11 +45,18 @@ def _read_metric(metric: _Fields, record: Record, feed: Feed) -> list[Item]:
     if "message" in fields or "msgid" in fields:
         own = fields.get("timestamp")
         return [feed.stamped(each, record, own, time) for each in _syslog(tags, fields, feed)]
+    is_trap = "oid" in tags or str(tags.get("name")) in _TRAPS
+    if not (is_trap or "operation" in fields or any(map(_may_matter, fields)) or "ifOperStatus" in tags):
+        return []
     columns = {name.rpartition("::")[2].partition(".")[0]: value for name, value in (tags | fields).items()}
-    if "oid" in tags or str(tags.get("name")) in _TRAPS or "ifOperStatus" in columns:
+    if is_trap or "ifOperStatus" in columns:
         return [feed.stamped(each, record, None, time) for each in _snmp(tags, fields, columns, feed)]
     device = paths.router_of(tags, feed.aliases)
     return [feed.stamped(each, record, time) for each in _gnmi(str(metric.get("name")), device, tags, fields)]
+
+
+def _may_matter(field: str) -> bool:
+    return paths.may_matter(field) or "ifOperStatus" in field
 
 
 def _syslog(tags: _Fields, fields: _Fields, feed: Feed) -> list[_Fields]:
@@ -94,37 +101,22 @@ def _agent(columns: _Fields, feed: Feed) -> object:
 
 
 def _gnmi(subscription: str, device: object, tags: _Fields, fields: _Fields) -> Iterator[_Fields]:
-    keys = {paths.elements(tag)[-2:]: key for tag, key in tags.items()}
-    port = (
-        keys.get(("interface", "name"))
-        or tags.get("interface_name")
-        or tags.get("name")
-        or tags.get("port_id")
-    )
-    index = next(
-        (key for tag, key in keys.items() if tag[-1:] in (("index",), ("subinterface-index",))), None
-    )
-    member = keys.get(("member", "interface")) or tags.get("member_interface") or tags.get("interface")
-    prefix = paths.elements(str(tags.get("path", "")))
+    port, index, member = _keys(tags)
     # Telegraf names a field from the end of the subscribed path, so `prefix` and it need not meet.
-    is_ours = port and paths.is_start_of(prefix) and index is None
+    prefix = paths.elements(str(tags.get("path", "")))
+    is_ours = port and index is None and paths.is_start_of(prefix)
+    is_proven = prefix in paths.STATE_PATHS
+    is_other_subject = paths.OTHER_SUBJECT.search(subscription.lower())
     if fields.get("operation") == "delete":
-        if is_ours and not paths.OTHER_SUBJECT.search(subscription.lower()):
-            yield _deleted(
-                device, port, prefix in paths.STATE_PATHS or bool(_ABOUT_STATE.search(subscription.lower()))
-            )
+        if is_ours and not is_other_subject:
+            yield _deleted(device, port, is_proven or bool(_ABOUT_STATE.search(subscription.lower())))
         return
     others = {}
     for name, value in fields.items():
         path = paths.elements(name)
-        if not path or str(value).rpartition(":")[2] in _COMPONENT_STATES:
+        if not paths.may_matter(name) or str(value).rpartition(":")[2] in _COMPONENT_STATES:
             continue
-        if (
-            port
-            and index is None
-            and (path in paths.STATE_PATHS[:2] or prefix in paths.STATE_PATHS)
-            and paths.is_end_of(path)
-        ):
+        if is_ours and (path in paths.STATE_PATHS or (is_proven and paths.is_end_of(path))):
             yield state_fields(device, port, value)
         elif port and index is not None and paths.is_end_of(path, paths.UNIT_PATHS):
             if paths.is_start_of(prefix, paths.UNIT_PATHS):
@@ -133,10 +125,26 @@ def _gnmi(subscription: str, device: object, tags: _Fields, fields: _Fields) -> 
             yield from found
         elif is_ours and paths.may_be_the_ports(subscription, path):
             yield state_fields(device, port, value, paths.unproven_layer(subscription))
-        elif not paths.OTHER_SUBJECT.search("/".join((subscription.lower(), *prefix, *path))):
+        elif not is_other_subject and paths.may_tell_of_failure(*prefix, *path):
             others["/".join(path)] = value
     if others:
-        yield from unread.in_leaves_of(str(device or tags.get("agent_host") or unread.ANY), tags, others)
+        # Other inputs come this way too, and those without a source are about Telegraf's own host.
+        names = (device, *map(tags.get, ("agent_host", "hostname", "device", "host")), unread.ANY)
+        yield from unread.in_leaves_of(str(next(filter(None, names))), tags, others)
+
+
+def _keys(tags: _Fields) -> tuple[object, object, object]:
+    """The port, subinterface and bundle member in a path, whichever way Telegraf names their tags."""
+    keys = {"_".join(paths.elements(tag)[-2:]).replace("-", "_"): key for tag, key in tags.items()}
+    port, index, member = (
+        next((keys[name] for name in names if name in keys), None)
+        for names in (
+            ("interface_name", "name", "port_id", "port_port_id"),
+            ("subinterface_index", "index"),
+            ("member_interface", "interface"),
+        )
+    )
+    return port, index, member
 
 
 def _deleted(device: object, port: object, is_its_state: bool) -> _Fields:

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from connector.errors import InputError
 from connector.events import load_json
 from connector.inputs.feeds.port_words import failure_in, ports_in, without_secrets
-from connector.inputs.feeds.syslog_headers import header_of, hosts_in, read_header
+from connector.inputs.feeds.syslog_headers import header_of, hosts_in, names_host, read_header
 from connector.inputs.feeds.syslog_patterns import LONGEST_LINE
 from connector.limits import MAX_RECORD_BYTES
 from connector.times import parse_time
@@ -43,8 +43,9 @@ _HARMLESS_KEY = re.compile(
     r"|\w*(?:password|secret|community|token)\w*)(?:/|$)"
 )
 _END_KEY = re.compile(r"(.*/)?([abz])(?:port)?")
-_PAIR = re.compile(r"""([\w.@-]+)["']?\s*[=:]\s*(?:"([^"]*)"|'([^']*)'|([^\s,;]+))""")
+_PAIR = re.compile(r"""(?<![\w.@-])([\w.@-]+)["']?\s*[=:]\s*(?:"([^"]*)"|'([^']*)'|([^\s,;]+))""")
 _UNIX_TIME = re.compile(r"^(1\d{9}(?:\d{3}){0,3})\b| (1\d{9}(?:\d{3}){0,3})\s*$")
+_MNEMONIC = re.compile(r"%[\w-]+-\d-\w")
 _WORD = re.compile(r"(?<![\w.:/-])(?:[A-Za-z][\w.-]*|\d+(?:\.\d+){3})(?![\w/.-])")
 
 
@@ -118,7 +119,10 @@ def _in_text(line: str, senders: list[str]) -> list[Mention]:
         return [mention._replace(header=line) for mention in found]
     ports = ports_in(line)
     words = [word for word in _WORD.findall(without_secrets(line)) if not failure_in(word)]
-    devices = hosts_in(line) or [word for word in words if word not in ports[-1:]][:6]
+    devices = hosts_in(line) + [word for word in words if word not in ports[-1:]][:6]
+    # A router that leaves its name out of its line may be any.
+    if (mnemonic := _MNEMONIC.search(line)) and not senders and not names_host(line[: mnemonic.start()]):
+        devices = []
     return [each._replace(header=line) for each in in_message(line, [*dict.fromkeys(senders + devices)])]
 
 

@@ -70,6 +70,9 @@ IN_BUNDLE = {"interface_name": "Po1", "member_interface": "Gi0/1"}
         ([FAILURE, gnmic(2, {"/interface/transceiver/oper-state": "up"})], DOWN),
         ([FAILURE, gnmic(2, {"/interface/subinterface/oper-state": "up"}, subinterface_index="0")], DOWN),
         ([gnmic(1, {"/interface/transceiver/oper-state": "down"})], FINE),
+        ([gnmic(1, {"/interfaces/interface/ethernet/state/fec-mode": "FEC_DISABLED"})], FINE),
+        ([gnmic(1, {"/interface/ethernet/flow-control/admin-state": "disable"})], FINE),
+        ([gnmic(1, {"/interface/admin-state": "disable"})], doubted("unread", "elm-oak")),
         ([gnmic(1, {"/interfaces/interface/state/description": "down the hall, Gi0/1"})], FINE),
         *(
             (
@@ -82,9 +85,7 @@ IN_BUNDLE = {"interface_name": "Po1", "member_interface": "Gi0/1"}
             [
                 gnmic(
                     1,
-                    {
-                        "/Cisco-IOS-XR-pfi-im-cmd-oper:interfaces/interface-xr/interface/line-state": "im-state-down"
-                    },
+                    {"/xr:interfaces/interface-xr/interface/line-state": "im-state-down"},
                 )
             ],
             doubted("unread", "elm-oak"),
@@ -126,6 +127,8 @@ TRAP = {"name": "linkDown", "oid": ".1.3.6.1.6.3.1.1.5.3"}
         ([telegraf(1, {"distributing": False}, "lacp", name="Po1", interface="Gi0/1")], DOWN),
         ([telegraf(1, {"oper_status": "if-oper-state-ready"})], FINE),
         ([polled(1, {"ifOperStatus": 2}, ifName="Gi0/1")], DOWN),
+        ([polled(5, {"ifName.1": "Gi0/1"}, **TRAP), polled(1, {"ifOperStatus": 1}, ifName="Gi0/1")], DOWN),
+        ([telegraf(1, {"link": 0}, "ethtool", source=None, name=None, interface="Gi0/1")], FINE),
         ([polled(1, {"ifOperStatus": "lowerLayerDown(7)", "ifDescr": "GigabitEthernet0/1"})], DOWN),
         (
             [
