@@ -167,6 +167,8 @@ class TimeReader:
     def _read_day(self, text: str, day_text: str) -> date:
         if readings := _numeric_readings(day_text):
             return self._choose(text, readings)
+        if self._order == "excel" and day_text.isdecimal() and _is_spreadsheet_day(day_text):
+            return (_SPREADSHEET_DAY_ZERO + timedelta(days=int(day_text))).date()
         for pattern in _NAMED_DATES:
             if (named := pattern.fullmatch(day_text)) and (month := _MONTHS.get(named["month"].lower())):
                 return date(_full_year(named["year"]), month, int(named["day"]))

@@ -38,6 +38,7 @@ _BYTE_ORDER_MARKS = {
 }
 _XML_ENCODING = re.compile(rb"""<\?xml[^>]{0,80}encoding=["']([A-Za-z0-9._-]{1,40})["']""")
 _WESTERN_SIGNS = set("\xa0\u2013\u2014\u2018\u2019\u201c\u201d\u20ac\u2026\xb0\xb7\xa7\xb1\xab\xbb\xa9\xae")
+_COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
 _CODE_FENCE = re.compile(r"\s*(```[\w-]*) *\n")
 
 
@@ -218,6 +219,8 @@ def tidy(text: str) -> str:
         text = text.replace("\ufeff", "")
         text = unicodedata.normalize("NFC", text.replace("\u200b", "").replace("\xa0", " "))
     text = text.removesuffix("\x1a")
+    if "\x1b" in text:
+        text = _COLOUR_CODE.sub("", text)
     if (fence := _CODE_FENCE.match(text)) and text.rstrip().endswith("\n```"):
         text = text.replace(fence[1], "", 1).rstrip().removesuffix("```")
     return text

@@ -18,7 +18,9 @@ DURATION_UNITS = {
     "duration_h": HOUR,
     "duration_d": DAY,
 }
-_NUMBER = re.compile(r"\d{1,15}(\.\d{1,20}|,(\d\d?|\d{4,20}))?", re.ASCII)
+DECIMAL_COMMA = "decimal_comma"  # a cell implied where semicolons separate the others
+_GROUPED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
+_NUMBER = re.compile(r"\d{1,15}(\.\d{1,20}|,(\d\d?|\d{4,20}))?([eE][-+]?\d\d?)?", re.ASCII)
 _CLOCK = re.compile(
     r"(?:(\d{1,5}) ?d(?:ays?)?,? ?)?(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?",
     re.ASCII | re.IGNORECASE,
@@ -31,6 +33,8 @@ def read_duration(row: Mapping[str, str]) -> int | None:
     cells = {field: cell for field in DURATION_UNITS if (cell := present(row.get(field)))}
     if len(cells) > 1 and _NUMBER.fullmatch(cells.get("duration", "")):
         del cells["duration"]
+    if DECIMAL_COMMA in row and (grouped := next(filter(_GROUPED.fullmatch, cells.values()), None)):
+        raise InputError(f"the dot in the duration {shown(grouped)} may mark thousands; write it without one")
     durations = [_read(cell, DURATION_UNITS[field]) for field, cell in cells.items()]
     if durations and max(durations) - min(durations) > max(MINUTE, max(durations) // 20):
         raise InputError(

@@ -1,6 +1,7 @@
 """Which field a heading, or a key of a JSON object, stands for."""
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
@@ -58,6 +59,7 @@ def split_zone(heading: str) -> tuple[str, str | None]:
     """
     if len(heading) > 100:
         return heading, None
+    heading = unicodedata.normalize("NFKC", heading).strip()
     for match in (_REMARK.fullmatch(heading), _LAST_WORD.fullmatch(heading)):
         remark = match[match.lastindex or 0].strip() if match else ""
         # End Z, End Pt and End West are the ends of links.

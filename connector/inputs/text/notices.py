@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from datetime import UTC, date, datetime, timedelta
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from connector.errors import InputError
@@ -137,7 +138,7 @@ def _calendar_notices(document: Document) -> Iterator[Notice]:
 
     text = document.text
     try:
-        calendars = Calendar.from_ical(text.strip(), multiple=True)
+        calendars = Calendar.from_ical(_unpadded(text), multiple=True)
     except Exception as error:  # The library fails on damaged text in many ways.
         raise document.error(None, f"not valid iCalendar: {shown(str(error))}") from None
     events = [(calendar, event) for calendar in calendars for event in calendar.walk("VEVENT")]
@@ -151,6 +152,14 @@ def _calendar_notices(document: Document) -> Iterator[Notice]:
             yield _calendar_notice(line, event, str(calendar.get("METHOD", "")).upper() == "CANCEL")
         except (ValueError, TypeError, AttributeError) as error:
             raise document.error(line, error) from None
+
+
+def _unpadded(text: str) -> str:
+    """A space that ends a line counts only where the next line continues it."""
+    lines = text.strip().split("\n")
+    return "\n".join(
+        line if after[:1] in (" ", "\t") else line.rstrip() for line, after in pairwise([*lines, ""])
+    )
 
 
 def _calendar_notice(line: int, event: Any, is_withdrawn: bool) -> Notice:

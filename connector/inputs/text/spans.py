@@ -8,7 +8,7 @@ from typing import NamedTuple
 from connector.errors import InputError
 from connector.inputs.text.dates import TimeReader, has_clock
 from connector.inputs.text.document import shown
-from connector.inputs.text.durations import DURATION_UNITS, read_duration
+from connector.inputs.text.durations import DECIMAL_COMMA, DURATION_UNITS, read_duration
 from connector.inputs.text.headings import TIMED_FIELDS, split_zone
 from connector.inputs.text.options import ReadOptions
 from connector.inputs.text.tables import Table
@@ -67,7 +67,8 @@ def implied_cells(headings: Mapping[str, str]) -> dict[str, str]:
 
 
 def table_implied(table: Table) -> dict[str, str]:
-    return implied_cells({field: table.heading(field) for field in table.fields})
+    implied = implied_cells({field: table.heading(field) for field in table.fields})
+    return implied | ({DECIMAL_COMMA: ""} if table.separator == ";" else {})
 
 
 def table_times(table: Table, options: ReadOptions) -> TimeReader:

@@ -28,6 +28,7 @@ def span(start, end):
         ("Start,End,Downtime,Update", "2026-01-14 23:00,2026-01-15 01:30,a few minutes,none so far"),
         ("start,duration_min", "2026-01-14 23:00,150"),
         ("start,Duration (hours)", '2026-01-14 23:00,"2,5"'),
+        ("start,duration_min", "2026-01-14 23:00,1.50E+02"),
         ("start,Downtime [s]", "2026-01-14 23:00,9000"),
         ("Down Time,Minutes", "2026-01-14 23:00,150"),
         ("start,duration", "2026-01-14 23:00,2h 30m"),
@@ -66,6 +67,16 @@ def span(start, end):
 def test_every_way_to_write_a_window_gives_the_same(headings, cells):
     (work,) = plan(f"circuit,{headings}\nC-1,{cells}\n")
     assert (span(work.start, work.end), work.doubt) == ("01-14T23:00 01-15T01:30", None)
+
+
+def test_a_dot_may_mark_thousands_where_commas_mark_decimals():
+    with pytest.raises(InputError, match="may mark thousands"):
+        plan("circuit;start;minutes\nC-1;2026-03-01 10:00;1.500")
+
+
+def test_a_spreadsheet_s_day_number_beside_clock_times():
+    (work,) = plan("device,date,start,end\n\x1b[32mx\x1b[0m,46036,23:00,01:30", date_order="excel")
+    assert (work.subject.device, span(work.start, work.end)) == ("x", "01-14T23:00 01-15T01:30")
 
 
 def test_a_night_that_the_clocks_change_is_as_long_as_it_was():
@@ -260,7 +271,7 @@ def as_calendar(notices):
             ),
             *("END:VEVENT", "END:VCALENDAR"),
         ]
-    return "\n".join(lines)
+    return " \n".join(lines)
 
 
 ONE, BOTH = {"C-1": "OUTAGE"}, {"C-1": "OUTAGE", "C-2": "OUTAGE"}
