@@ -1,11 +1,9 @@
 """The events of several files as one log, and the place that each came from."""
 
-import gc
 import re
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import compress, count, islice
@@ -18,6 +16,7 @@ from connector.errors import InputError
 from connector.events import DEFAULT_NETWORK, FIELDS, Event
 from connector.inputs.eventlog.known_links import subject_fields, subject_name
 from connector.inputs.inventory import Inventory
+from connector.inputs.inventory.collector import collector_paused
 from connector.inputs.text import Document, ReadOptions
 from connector.times import MAX_TIME
 
@@ -38,18 +37,6 @@ class FileOptions(ReadOptions):
     skip_bad: bool = False
     start: int = 0  # when the topology comes into being, if there is no event to go by
     spell_out: bool = False  # the topology as link_up and device_up events, which do revive failed links
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Events form no cycles, so searching a growing million of them again and again is wasted."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def shared(event: Event) -> Event:

@@ -14,7 +14,7 @@ from connector.events import EVENT_TYPES, Event
 from connector.inputs.eventlog.dated import SnapshotReader, first_object
 from connector.inputs.eventlog.joining import Parts, join
 from connector.inputs.eventlog.json_events import read_json_events
-from connector.inputs.eventlog.log import EventLog, FileOptions, Skipped, collector_paused
+from connector.inputs.eventlog.log import EventLog, FileOptions, Skipped
 from connector.inputs.eventlog.records import read_records
 from connector.inputs.eventlog.rows import COLUMNS, SHAPES, RowReader
 from connector.inputs.eventlog.snapshots import (
@@ -23,6 +23,7 @@ from connector.inputs.eventlog.snapshots import (
 )
 from connector.inputs.feeds import Feed, feed_of, open_feed
 from connector.inputs.inventory import Inventory, load_inventory
+from connector.inputs.inventory.collector import collector_paused
 from connector.inputs.text import (
     STANDARD_INPUT,
     Document,

@@ -10,7 +10,7 @@ from connector.errors import InputError
 from connector.events import EVENT_TYPES, INVENTORY, Event, LinkSpec
 from connector.inputs.eventlog.log import Source
 from connector.inputs.inventory import Inventory
-from connector.inputs.inventory.edge_list import Row, rows_inventory
+from connector.inputs.inventory.edge_list import Row, note_title, rows_inventory, table_rows
 from connector.inputs.text import Document, ReadOptions, Table, TimeReader, find_table, heading_key, shown
 from connector.inputs.text.spans import table_implied, zone_of
 from connector.inputs.text.tables import split_rows
@@ -82,14 +82,14 @@ def hides_changes(table: Table) -> bool:
 
 def table_snapshots(table: Table, options: ReadOptions) -> list[Snapshot]:
     document = table.document
-    table.note_unused_columns()
+    note_title(table)
     field = next(field for field in ("snapshot", *TIME_COLUMNS) if field in table.fields)
     times = TimeReader(options)
     times.settle(table.cells(field))
     zone = zone_of(table_implied(table), "snapshot" if field == "snapshot" else "ts", times)
     instants: dict[str, int] = {}
     rows: dict[int, list[Row]] = {}
-    for line, row in table.records():
+    for line, row in table_rows(table):
         if field not in row:
             raise document.error(line, "this row has no date")
         if row[field] not in instants:
