@@ -33,9 +33,9 @@ def cut_of(verdict: Verdict, links_only: bool) -> str:
         return "no path is left"
     links, devices = _all("link", verdict.cut_links), _all("device", verdict.cut_devices)
     if links_only or not devices:
-        return links or "the links that join them directly"
+        return links or "a direct or shared link"
     if len(verdict.cut_devices) < verdict.vertex_connectivity:
-        devices += " with the direct link"
+        devices += " with a direct or shared link"
     is_as_small = verdict.edge_connectivity == verdict.vertex_connectivity
     return f"{devices}, or {links}" if links and is_as_small else devices
 

@@ -23,18 +23,19 @@ class Freshness:
     def __init__(
         self, silence: int | None, stored: Mapping[str, tuple[int | None, int | None]], now: int
     ) -> None:
-        self.hearings = {network: Hearing(*times, now) for network, times in stored.items()}
+        """`stored` says when networks were last heard, and when their open gaps began."""
+        self.hearings: dict[str, Hearing] = {}
+        self._stored = stored
         self.stale: set[str] = set()
         self._silence = silence
         self._read_to: dict[Partition, int] = {}
-        if silence is None:
-            for hearing in self.hearings.values():
-                hearing.end_silence(now)
 
     def include(self, networks: Iterable[str], now: int) -> None:
         for network in networks:
             if network not in self.hearings:
-                self.hearings[network] = Hearing(None, None, now)
+                self.hearings[network] = Hearing(*self._stored.get(network, (None, None)), now)
+                if self._silence is None:
+                    self.hearings[network].end_silence(now)
 
     def hear(
         self, chunk: Chunk, arrivals: Iterable[Arrival], everything: str | None, earliest: float, now: int

@@ -22,6 +22,7 @@ from connector.service.scope import Scope
 from connector.service.skews import Skews
 from connector.service.writer import Writer
 from connector.store import FencedError, GraphStore, outbox
+from connector.store.claims import read_owners
 from connector.store.freshness import read_clocks, read_hearings
 from connector.store.writes import Write
 from connector.times import SECOND
@@ -141,9 +142,15 @@ class Shares:
     def _holder(self, network: str) -> str | None:
         return next((share.scope.name for share in self if network in share.scope.networks), None)
 
+    def _candidates(self, scope: Scope) -> list[str]:
+        """The stored networks that the scope has, or that may move to it."""
+        return list(read_owners(self._store.connection) if self._settings.move_networks else scope.networks)
+
     def _lookout(self, scope: Scope) -> Lookout:
         settings, connection, clock = self._settings, self._store.connection, read_clock()
-        freshness = Freshness(settings.silence, read_hearings(connection, scope.networks), clock.wall)
+        freshness = Freshness(
+            settings.silence, read_hearings(connection, self._candidates(scope)), clock.wall
+        )
         skews = Skews(read_clocks(connection, scope.networks), self._metrics)
         return Lookout(scope, settings, freshness, skews, self._metrics, clock)
 
@@ -153,10 +160,11 @@ class Shares:
             return []
         from connector.service import telling  # Most runs tell nobody, and need not load this.
 
+        networks = self._candidates(scope)
         tellers: list[Teller] = []
         if settings.verdict_topic:
-            tellers.append(telling.Parcels(outbox.last_parcel_number(connection, scope.networks)))
+            tellers.append(telling.Parcels(outbox.last_parcel_number(connection, networks)))
         if settings.alertmanager:
-            stored = outbox.read_open_alerts(connection, scope.networks)
+            stored = outbox.read_open_alerts(connection, networks)
             tellers.append(telling.Alerts(telling.requirements_of(settings), scope.networks, stored))
         return tellers

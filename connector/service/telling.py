@@ -10,13 +10,14 @@ from operator import itemgetter
 from typing import Any, TypeVar
 
 from connector.alerts import messages, wording
-from connector.alerts.incidents import Incidents
+from connector.alerts.incidents import Causes, Incidents
 from connector.analysis.requirements import Requirement
 from connector.config import Settings
+from connector.events import Event
 from connector.service.batch import Batch
 from connector.store.outbox import AlertRow, Parcel
 from connector.store.writes import Write
-from connector.verdicts import Network
+from connector.verdicts import Network, Outcome
 
 Timed = TypeVar("Timed", bound=tuple[Any, ...])
 
@@ -50,29 +51,24 @@ class Alerts:
     def __init__(
         self, requirements: Sequence[Requirement], networks: Mapping[str, Network], stored: Iterable[AlertRow]
     ) -> None:
-        """`stored` are the open alerts. Those of a requirement that is no longer asked for end."""
+        """`stored` are the open alerts, also of networks that may yet move to this scope."""
         self._requirements = requirements
         self._networks = networks
         self._incidents: dict[str, list[Incidents]] = {}
-        self._stored: defaultdict[tuple[str, str], list[AlertRow]] = defaultdict(list)
-        for row in stored:
-            self._stored[row.network, row.requirement].append(row)
-        for name, network in networks.items():
-            for incidents in self._of(name):
-                incidents.reconcile(network.current(), network.risks(), lambda at: "")
-        self._ended = [
-            row._replace(until=row.since, remaining=0, members=None)
-            for rows in self._stored.values()
-            for row in rows
-        ]
+        self._stored: defaultdict[str, list[AlertRow]] = defaultdict(list)
+        self._given_up: list[AlertRow] = []  # of requirements that are no longer asked for
         self._unsettled = set(networks)  # those with rows to write, or with a grace that is running
+        for row in stored:
+            self._stored[row.network].append(row)
+        for name in networks:
+            self._reconcile(name, lambda at: "")
 
     def writes(self, batch: Batch | None, as_of: float) -> list[Write]:
         if batch is not None:
             self._follow(batch)
-        kept = [row for row in self._ended if row.description is not None]
-        excused = [row for row in self._ended if row.description is None]
-        self._ended, unsettled, self._unsettled = [], self._unsettled, set()
+        kept = [row for row in self._given_up if row.description is not None]
+        excused = [row for row in self._given_up if row.description is None]
+        self._given_up, unsettled, self._unsettled = [], self._unsettled, set()
         for name in sorted(unsettled):
             for incidents in self._of(name):
                 incidents.ripen(max(as_of, self._networks[name].last_step or -math.inf))
@@ -84,35 +80,61 @@ class Alerts:
         return [Write("drop alert", "", excused), Write("set alert", "", kept)]
 
     def _follow(self, batch: Batch) -> None:
+        causes = _Causes(batch)
         for outcome in batch.outcomes:
-            self._unsettled.add(outcome.network)
-            for incidents in self._of(outcome.network):
-                incidents.advance(outcome, partial(_cause, batch, outcome.network))
-        for name in {repair.network for repair in batch.repairs}:
+            name = outcome.network
             self._unsettled.add(name)
-            network, causes = self._networks[name], partial(_cause, batch, name)
-            revised = [(each.intervals, each.replaced) for each in batch.revised if each.network == name]
+            if name in self._stored:  # It has moved here.
+                self._reconcile(name, partial(causes.at, name))
             for incidents in self._of(name):
-                incidents.reconcile(network.current(), network.risks(), causes)
-                incidents.reveal(revised, causes)
+                incidents.advance(outcome, partial(causes.at, name))
+        for repair in batch.repairs:
+            name = repair.network
+            self._unsettled.add(name)
+            self._reconcile(name, partial(causes.at, name))
+            for incidents in self._of(name):
+                incidents.reveal(
+                    [(each.intervals, each.replaced) for each in repair.revised], partial(causes.at, name)
+                )
+
+    def _reconcile(self, name: str, causes: Causes) -> None:
+        network = self._networks[name]
+        for incidents in self._of(name):
+            incidents.reconcile(network.current(), network.risks(), causes)
 
     def _of(self, network: str) -> list[Incidents]:
         if network not in self._incidents:
+            stored, flags = self._stored.pop(network, []), {each.flag for each in self._requirements}
             self._incidents[network] = [
-                Incidents(network, each, self._stored.pop((network, each.flag), ()))
+                Incidents(network, each, [row for row in stored if row.requirement == each.flag])
                 for each in self._requirements
+            ]
+            self._given_up += [
+                row._replace(until=row.since, remaining=0, members=None)
+                for row in stored
+                if row.requirement not in flags
             ]
         return self._incidents[network]
 
 
-def _cause(batch: Batch, network: str, at: int) -> str:
-    outcomes = [outcome for outcome in batch.outcomes if outcome.network == network]
-    events = [event for _, event, _ in _at(batch.entries.get(network, ()), at)]
-    late = {id(each.causes): each.causes for each in batch.revised if each.network == network}
-    events += [event for causes in late.values() for event in causes if event.ts == at]
-    links = [change for outcome in outcomes for change in _at(outcome.link_changes, at)]
-    devices = [change for outcome in outcomes for change in _at(outcome.device_changes, at)]
-    return wording.cause_of(events, links, devices)
+class _Causes:
+    """What failed at each instant of a batch."""
+
+    def __init__(self, batch: Batch) -> None:
+        self._entries = batch.entries
+        self._traced = {
+            each.network: each for each in batch.outcomes if each.link_changes or each.device_changes
+        }
+        self._late: defaultdict[tuple[str, int], list[Event]] = defaultdict(list)
+        for repair in batch.repairs:
+            # Every pair of a repair names the same late events.
+            for event in repair.revised[0].causes if repair.revised else ():
+                self._late[repair.network, event.ts].append(event)
+
+    def at(self, network: str, at: int) -> str:
+        events = [event for _, event, _ in _at(self._entries.get(network, ()), at)] + self._late[network, at]
+        traced = self._traced.get(network) or Outcome(network)
+        return wording.cause_of(events, _at(traced.link_changes, at), _at(traced.device_changes, at))
 
 
 def _at(rows: Sequence[Timed], at: int) -> Sequence[Timed]:
