@@ -15,7 +15,8 @@ USER 10001
 # A file mounted at /etc/offconn/offconn.toml is read because it lies in the working directory.
 WORKDIR /etc/offconn
 ENV PATH=/opt/offconn/bin:$PATH
+# Not /health: a server that is away, or a silent network, is no reason to replace the connector.
 HEALTHCHECK --interval=15s --timeout=5s --start-period=60s \
-    CMD ["python", "-c", "import urllib.request as u; u.build_opener(u.ProxyHandler({})).open('http://127.0.0.1:9464/health')"]
+    CMD ["python", "-c", "import urllib.request as u; u.build_opener(u.ProxyHandler({})).open('http://127.0.0.1:9464/live')"]
 ENTRYPOINT ["offconn"]
 CMD ["run"]

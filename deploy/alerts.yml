@@ -21,6 +21,35 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: Verdicts trail the clock by more than five minutes.
+      - alert: OffconnNetworkStale
+        expr: offconn_network_stale == 1
+        labels: { severity: critical }
+        annotations:
+          summary: Nothing has been heard of {{ $labels.network }} for too long, so its verdicts may be wrong.
+      - alert: OffconnTransactionOpen
+        expr: offconn_held_seconds > 60
+        labels: { severity: warning }
+        annotations:
+          summary: A producer's open transaction keeps {{ $labels.partition }} from being read.
+      - alert: OffconnGap
+        # The second half catches a gap that was found before the first scrape.
+        expr: >-
+          increase(offconn_gaps_total[15m]) > 0
+          or (offconn_gaps_total > 0 and time() - process_start_time_seconds < 900)
+        labels: { severity: warning }
+        annotations:
+          summary: Events may be missing; offconn status says when and why.
+      - alert: OffconnDoubts
+        expr: offconn_doubts > 0
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.network }} has doubts of kind {{ $labels.kind }}; offconn status lists them."
+      - alert: OffconnClockSkew
+        expr: count by (job, instance, network) (abs(offconn_clock_skew_seconds) > 30)
+        for: 5m
+        labels: { severity: info }
+        annotations:
+          summary: "{{ $value }} devices in {{ $labels.network }} have a wrong clock."
       - alert: OffconnFallingBehind
         expr: sum without (partition) (min_over_time(offconn_lag_records[10m])) > 10000
         labels: { severity: warning }
@@ -40,7 +69,7 @@ groups:
         expr: increase(offconn_late_events_total[15m]) > 0
         labels: { severity: info }
         annotations:
-          summary: Events arrived late; check the senders' clocks, or raise lateness.
+          summary: Events arrived late, so verdicts were wrong for a while; check the senders' clocks.
 
   - name: offconn-network
     rules:

@@ -31,13 +31,25 @@ services:
       retries: 10
 
   # `offconn run` stops at a missing topic, since a misspelt one would look like a quiet network.
+  # The topic keeps 30 days, which is the longest outage of the connector that loses nothing.
   topic:
     image: apache/kafka:4.4.0
     command: >-
       /opt/kafka/bin/kafka-topics.sh --bootstrap-server kafka:19092
       --create --if-not-exists --topic topology-events --partitions 3
+      --config cleanup.policy=delete --config retention.ms=2592000000
     depends_on:
       kafka: { condition: service_healthy }
+
+  # Not through NEO4J_AUTH: the image refuses a "/" in that, and then prints the password.
+  password:
+    image: neo4j:5.26.30
+    command: [sh, -c, 'neo4j-admin dbms set-initial-password -- "$$PASSWORD"']
+    network_mode: none
+    volumes:
+      - neo4j:/data
+    environment:
+      PASSWORD: ${NEO4J_PASSWORD:?choose a password of 8 characters or more}
 
   neo4j:
     image: neo4j:5.26.30
@@ -48,7 +60,6 @@ services:
     volumes:
       - neo4j:/data
     environment:
-      NEO4J_AUTH: neo4j/${NEO4J_PASSWORD:?choose a password of 8 characters or more}
       # No usage reports, from the server or from Browser.
       NEO4J_dbms_usage__report_enabled: "false"
       NEO4J_client_allow__telemetry: "false"
@@ -59,6 +70,8 @@ services:
       test: wget --quiet --spider http://localhost:7474
       interval: 10s
       retries: 20
+    depends_on:
+      password: { condition: service_completed_successfully }
 
   offconn:
     build:

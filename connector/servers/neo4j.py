@@ -112,7 +112,7 @@ class Neo4jServer(Server):
         return JavaProcess(
             self.folder,
             [f"org.neo4j:neo4j:{self._release.version}", *([_BROWSER] if self._browser else [])],
-            setup=["org.neo4j.cli.AdminTool", "dbms", "set-initial-password", self.password],
+            setup=["org.neo4j.cli.AdminTool", "dbms", "set-initial-password", "--", self.password],
             main=["-Xmx2g", main_class, f"--home-dir={home}", f"--config-dir={home}"],
             environment={"NEO4J_HOME": home, "NEO4J_CONF": home},
             least_java=self._release.least_java,

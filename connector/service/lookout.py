@@ -123,7 +123,8 @@ class Lookout:
         if committed is not None:
             found += self._losses.take_gaps()
         names: set[str] = set()
-        if clock.steady >= self._next_refresh or self.is_ending:
+        is_all = committed is not None and len(committed) == len(networks)
+        if is_all or clock.steady >= self._next_refresh or self.is_ending:
             pause = min(max(_SHORTEST_REFRESH, _REFRESH_FOR_EACH * len(networks)), _LONGEST_REFRESH)
             # The first comes again soon: it is written before the log has been seen to its end.
             is_known = self.watermark(clock) > -math.inf

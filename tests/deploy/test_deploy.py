@@ -43,6 +43,18 @@ def test_compose_runs_the_tested_releases_on_loopback_without_calling_out():
     assert all(port.startswith("127.0.0.1:") for each in SERVICES.values() for port in each.get("ports", []))
 
 
+def test_compose_keeps_the_topic_whole_and_the_password_out_of_the_image_s_check():
+    assert "cleanup.policy=delete" in SERVICES["topic"]["command"]
+    assert int(re.search(r"retention\.ms=(\d+)", SERVICES["topic"]["command"])[1]) == 30 * 86_400_000
+    assert not any("NEO4J_AUTH" in each.get("environment", {}) for each in SERVICES.values())
+    assert SERVICES["password"]["volumes"] == SERVICES["neo4j"]["volumes"]
+    assert "password" in SERVICES["neo4j"]["depends_on"]
+
+
+def test_the_image_is_judged_by_its_liveness():
+    assert re.search(r"9464(/\w+)", (DEPLOY / "Dockerfile").read_text())[1] == "/live"
+
+
 def test_the_image_copies_files_that_exist_and_does_not_run_as_root():
     lines = [line.split() for line in (DEPLOY / "Dockerfile").read_text().splitlines() if line]
     sources = {

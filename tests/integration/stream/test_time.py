@@ -52,7 +52,7 @@ def test_one_failure_and_then_silence_gets_its_verdict(settings, graph, topic):
     assert 0.5 <= min(delays) <= 0.5 + 0.5 + 2
 
 
-def test_an_idle_topic_causes_no_writes(settings, graph):
+def test_an_idle_topic_causes_no_writes_between_signs_of_life(settings, graph):
     send(settings(), flaps(1))
     with Running(settings(**QUICK)) as running:
         running.wait_for_events(3)
@@ -74,7 +74,7 @@ def test_a_stall_with_a_backlog_makes_nothing_late(
     send(settings(), events, by_time)
     advance, calls = Network.advance, []
 
-    def advance_with_a_stall(network, entries):
+    def advance_with_a_stall(network, entries, **options):
         calls.append(None)
         if len(calls) == 2:
             proxy = {"neo4j": neo4j_proxy, "broker": kafka_proxy}.get(stalling)
@@ -83,7 +83,7 @@ def test_a_stall_with_a_backlog_makes_nothing_late(
                 Timer(2, proxy.restore).start()
             else:
                 time.sleep(2)
-        return advance(network, entries)
+        return advance(network, entries, **options)
 
     monkeypatch.setattr(Network, "advance", advance_with_a_stall)
     proxied = kafka_proxy.setting | neo4j_proxy.setting
@@ -159,7 +159,7 @@ def test_a_week_old_replay_gives_the_same_verdicts_fast_and_slowly(settings, gra
 def test_closed_windows_stay_closed_when_the_clock_steps_back(settings, graph, monkeypatch):
     first = time.time_ns() - SECOND
     send(settings(), [watch(first), link("up", first)])
-    with Running(settings(**QUICK)) as running:
+    with Running(settings(**QUICK, repair_horizon="0")) as running:
         running.wait_for_events(2)
         [closed] = graph.whole()["windows"]
         monkeypatch.setattr(service, "read_clock", lambda: Clock(time.monotonic_ns(), time.time_ns() - HOUR))
@@ -170,12 +170,12 @@ def test_closed_windows_stay_closed_when_the_clock_steps_back(settings, graph, m
     assert graph.total("late_events") == 1
 
 
-def test_a_late_event_takes_effect_at_the_earliest_open_instant_unless_overtaken(settings, graph):
+def test_an_event_beyond_the_horizon_takes_effect_at_the_earliest_open_instant_unless_overtaken(settings, graph):
     two_links = [link("up", START, link="1"), link("up", START, link="2"), link("up", START + 20, link="2")]
     send(settings(), [watch(START), *two_links])
     run_connector(settings())
     send(settings(), [link("down", START + 10, link="1"), link("down", START + 10, link="2")])
-    run_connector(settings())
+    run_connector(settings(repair_horizon="0"))
     assert graph.levels() == [(0, 2), (20.001, 1)]
     assert graph.links() == [("1", False), ("2", True)]
     assert graph.total("late_events") == 2
