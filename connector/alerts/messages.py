@@ -5,11 +5,14 @@ import json
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from connector.limits import MAX_NAME_LENGTH
 from connector.times import format_time
 from connector.verdicts import Outcome, Verdict, flags_of
 
-# With the longest names, a message of this many intervals still fits a broker's default limit of 1 MB.
-_INTERVALS_IN_A_MESSAGE = 50
+# A broker's default limit is 1 MB.
+_MESSAGE_BYTES = 900_000
+# The most that its keys and the network's name add to an interval's row.
+_INTERVAL_OVERHEAD = 400 + 12 * MAX_NAME_LENGTH
 _INTERVALS_IN_A_PARCEL = 500
 
 Row = Sequence[Any]
@@ -26,8 +29,15 @@ def revised_rows(
     a: str, b: str | None, revision: int, since: int, until: int | None, intervals: Sequence[Verdict]
 ) -> list[Row]:
     """A long span goes as several that follow each other."""
-    size = _INTERVALS_IN_A_MESSAGE
-    parts = [intervals[first : first + size] for first in range(0, len(intervals), size)] or [()]
+    parts: list[list[Verdict]] = [[]]
+    room = _MESSAGE_BYTES
+    for interval in intervals:
+        size = len(_json(_interval(interval))) + _INTERVAL_OVERHEAD
+        if size > room:
+            parts.append([])
+            room = _MESSAGE_BYTES
+        parts[-1].append(interval)
+        room -= size
     bounds = [since, *(part[0].since for part in parts[1:]), until]
     return [
         ("revised", a, b, revision, bounds[number], bounds[number + 1], [_interval(each) for each in part])

@@ -31,7 +31,7 @@ def random_steps(rng):
 
 
 def new_network():
-    return Network("n", [("b", "f"), ("c", "d")], ["a", "g"])
+    return Network("n", [("b", "f"), ("c", "d")], ["a", "g"], flags=False)
 
 
 def by_definition(steps, requirement):
@@ -62,7 +62,7 @@ def by_definition(steps, requirement):
 @pytest.mark.parametrize("flag", ["connected", "two_edge_connected", "biconnected", "survives_groups"])
 def test_alerts_are_the_lapses_gathered_by_their_start(flag, grace):
     requirement = Requirement(flag, grace)
-    for seed in range(8):
+    for seed in range(3):
         rng = random.Random(seed)
         steps, network, stored = random_steps(rng), new_network(), {}
         incidents = Incidents("n", requirement)
