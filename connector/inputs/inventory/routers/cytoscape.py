@@ -6,8 +6,8 @@ from connector.inputs.inventory.builder import InventoryBuilder
 from connector.inputs.inventory.graphs import Element, graph_inventory
 from connector.inputs.inventory.inventory import Inventory
 from connector.inputs.inventory.routers.capture import items_of
-from connector.inputs.inventory.values import object_of, text_of
-from connector.inputs.text import Document, ReadOptions, heading_key
+from connector.inputs.inventory.values import flattened, object_of
+from connector.inputs.text import Document, ReadOptions
 
 
 def is_cytoscape(value: dict[str, Any]) -> bool:
@@ -29,8 +29,7 @@ def read_cytoscape(document: Document, graph: dict[str, Any], options: ReadOptio
     edges: list[Element] = []
     for group in ("elements", "nodes", "edges"):
         for index, item in enumerate(map(object_of, items_of(groups.get(group)))):
-            data = object_of(item.get("data"))
-            fields = {heading_key(key): text for key, value in data.items() if (text := text_of(value))}
+            fields = flattened(object_of(item.get("data")))
             kind = item.get("group", group)
             is_edge = kind == "edges" or (
                 kind != "nodes" and not fields.keys().isdisjoint(("source", "target"))
@@ -44,7 +43,14 @@ def read_cytoscape(document: Document, graph: dict[str, Any], options: ReadOptio
     if not every_edge_counts:
         edges = _without_ids_of_echoes(edges)
     builder = InventoryBuilder(document, options)
-    return graph_inventory(document, nodes, edges, every_edge_counts=every_edge_counts, builder=builder)
+    return graph_inventory(
+        document,
+        nodes,
+        edges,
+        every_edge_counts=every_edge_counts,
+        directed=graph.get("directed") is True,
+        builder=builder,
+    )
 
 
 def _without_ids_of_echoes(edges: list[Element]) -> list[Element]:

@@ -70,7 +70,7 @@ def read_dot(document: Document, options: ReadOptions) -> Inventory:
     from lark import UnexpectedInput
 
     try:
-        strict, _, _, body = parser.parse(document.text).children
+        strict, kind, _, body = parser.parse(document.text).children
     except UnexpectedInput as error:
         if getattr(getattr(error, "token", None), "type", None) == "$END":
             raise document.error(error.line, "the graph never ends; is the file cut short?") from None
@@ -87,7 +87,9 @@ def read_dot(document: Document, options: ReadOptions) -> Inventory:
     if strict:
         edges = [*{frozenset(_ends(edge)): edge for edge in edges}.values()]
     nodes = [Element(place, {**attributes, "id": name}) for name, (place, attributes) in graph.nodes.items()]
-    return graph_inventory(document, nodes, edges, every_edge_counts=False, builder=builder)
+    return graph_inventory(
+        document, nodes, edges, every_edge_counts=False, directed=str(kind).lower() == "digraph", builder=builder
+    )
 
 
 def _ends(edge: Element) -> list[_End]:

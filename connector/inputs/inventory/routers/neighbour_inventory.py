@@ -50,14 +50,14 @@ def neighbour_inventory(document: Document, tables: list[NeighbourTable], option
         far_end = End(far, _far_port(neighbour, facing.get((far, device))))
         line = neighbour.line if table.file == document.name else None
         builder.add(Listing(near_end, far_end, neighbour.states, attributes=neighbour.attributes, line=line))
-        if far in whole and (far, device) not in facing:
-            remark = (
-                f"{shown(device)} lists {shown(far)}, whose own table does not list it; the entry may be "
-                "stale, so collect both tables again"
-            )
-            Document(table.file, "", doubts=document.doubts).doubt(
-                neighbour.line, "conflict", f"{device}--{far}", remark, "out", a=device, b=far
-            )
+    # Healthy networks have these too: a port may only listen, or only speak.
+    if unanswered := [pair for pair in facing if pair[1] in whole and pair[::-1] not in facing]:
+        device, far = unanswered[0]
+        document.note(
+            None,
+            f"neighbours whose own table does not list them back, kept: {len(unanswered):,}, such as "
+            f"{shown(far)} of {shown(device)}",
+        )
     for name, answers in forwarding.items():
         builder.describe(Device(name, forwards=False if False in answers else None))
     _doubt_vague_names(builder, names, facing)

@@ -17,7 +17,7 @@ _IP = r"\d{1,3}(?:\.\d{1,3}){3}"
 _VIEWPOINT = re.compile(rf"OSPF Router with ID \(({_IP})\)")
 _AREA = re.compile(r"(?:Link States \(|OSPF (?:link state )?database, )[Aa]rea ([\d.]+)")
 _AGE = re.compile(r"LS age: (?:MAXAGE\()?(\d{1,6})")
-_JUNOS_HEADER = re.compile(rf"(\w+) *(\*?)({_IP}) +({_IP}) +0x([0-9a-f]{{8}}) +\*?(\d{{1,6}}) .*")
+_JUNOS_HEADER = re.compile(rf"(\w+) *(\*?)({_IP}) +({_IP}) +0x([0-9a-f]{{8}}) +\*?(\d{{1,6}}) .* (\d+)")
 _JUNOS_LINK = re.compile(rf"id ({_IP}), data ({_IP}), [Tt]ype (\w+).*")
 _JUNOS_DETAIL = re.compile(r"(?:bits \w+, )?(link count|mask|attached router) ([\d.]+)")
 _KINDS = {
@@ -46,6 +46,7 @@ class Lsa:
     origin: str = ""
     sequence: str = ""
     mask: str = ""
+    length: str | None = None
     link_count: str | None = None
     links: list[_Link] = field(default_factory=list)
     attached: list[str] = field(default_factory=list)
@@ -72,8 +73,8 @@ def ospf_in_text(document: Document) -> Database:
         elif match := _AGE.match(text):
             lsas.append(Lsa(area, line, int(match[1])))
         elif match := _JUNOS_HEADER.fullmatch(text):
-            kind, own, lsa_id, origin, sequence, age = match.groups()
-            lsas.append(Lsa(area, line, int(age), kind.lower(), lsa_id, origin, sequence))
+            kind, own, lsa_id, origin, sequence, age, length = match.groups()
+            lsas.append(Lsa(area, line, int(age), kind.lower(), lsa_id, origin, sequence, length=length))
             if own:
                 viewpoints.add(origin)
         elif lsas and text:
@@ -102,6 +103,8 @@ def _read_detail(lsa: Lsa, line: int, text: str) -> None:
             lsa.link_count = word
         case "network mask" | "mask":
             lsa.mask = word
+        case "length":
+            lsa.length = word
         case "attached router":
             lsa.attached.append(word)
         case "link connected to":
@@ -167,6 +170,9 @@ def _database(document: Document, lsas: list[Lsa], viewpoints: set[str]) -> Data
     # Where a LAN's address has passed to another router, the younger LSA comes last and stands.
     for (area, kind, *_), lsa in sorted(newest.items(), key=lambda item: -item[1].age):
         if kind == "network" and not lsa.is_flushed:
+            # Its header and its mask take 24 bytes, and each router 4.
+            if lsa.length not in (None, str(24 + 4 * len(lsa.attached))):
+                doubt_cut_short(document, lsa.line, f"not all the routers on {shown(lsa.id)} are there")
             database.lans[area, lsa.id] = Lan(_subnet(lsa), lsa.line, set(lsa.attached))
     for (area, kind, *_), lsa in newest.items():
         if kind == "router":
