@@ -139,7 +139,7 @@ _REQUIRED = {
     for kind in kinds.split()
 }
 _TYPES_THAT_USE = {
-    "id": ("query", "adjacency", "router"),
+    "id": ("query", "adjacency", "router", "source_up"),
     "name": ("router", "link_labelled", "port_bundled"),
     "source": (
         *("adjacency", "router", "source", "transit", "risk", "doubt", "facts"),
@@ -147,11 +147,11 @@ _TYPES_THAT_USE = {
     ),
     "layer": ("adjacency", "port"),
     "neighbour": ("port",),
-    "group": ("risk", "link_shared"),
+    "group": ("risk", "link_shared", "adjacency_up"),
     "kind": ("doubt", "unread"),
     "about": ("doubt",),
     "note": ("doubt", "unread"),
-    "reading": ("doubt",),
+    "reading": ("doubt", "router_up"),
 }
 _OCCASIONAL_FIELDS = frozenset(_TYPES_THAT_USE)
 # Text has no control characters but for white space and a terminal's colour codes.

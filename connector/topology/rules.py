@@ -88,6 +88,7 @@ class Topology:
 
     def end_step(self, at: int = 0) -> None:
         graph = self.graph
+        self._routing.end_step(at)
         if self._inventories.is_sweep_due:
             self._inventories.sweep()
         if self.facts.sweeps_due:

@@ -1,44 +1,102 @@
-"""Routers and links from GoBMP's BGP-LS messages: `ls_link`, `ls_node`, and `peer` for lost sessions."""
+"""Routers and links from GoBMP's BGP-LS messages: `ls_link`, `ls_node`, and `peer` for sessions."""
 
 import re
+from collections.abc import Iterator
 from typing import Any
 
 from connector.errors import InputError
-from connector.events import Event
 from connector.inputs.feeds.base import Feed, Record, objects_in, section
+from connector.inputs.feeds.clocks import TOLERANCE, Dependent, Item
+from connector.inputs.feeds.gobmp_times import Timing
 
+_ISIS = (1, 2)
 _OSPF_V3 = 6
+# RFC 5305. One less is a last resort, and still a path.
+_UNUSABLE = 2**24 - 1
+# So many 32-bit numbers fit in a name.
+_GROUPS_IN_AN_EVENT = 23
 # A LAN's id is longer than a system id's six bytes.
 _PSEUDONODE = re.compile(r"([0-9a-f]{4}\.){3}[0-9a-f]+", re.IGNORECASE)
+_WORDS_FOR_ROUTE = ("type", "reading", "group", "name")
 
 
-def read(value: bytes, record: Record, feed: Feed) -> list[Event]:
-    return [
-        feed.event({**fields, "ts": _time(message)}, record.timestamp)
-        for message in objects_in(value)
-        if (fields := _fields(message))
-    ]
+def read(value: bytes, record: Record, feed: Feed) -> list[Item]:
+    items: list[Item] = []
+    for message in objects_in(value):
+        # GoBMP keys a record by its exporter. One without that key is a replay, whose time says nothing.
+        is_first_hand = bool(record.key) and record.key == str(message.get("router_hash")).encode()
+        for fields in _events(message):
+            event = feed.event({**fields, "ts": _time(message)}, record.timestamp)
+            if is_first_hand and record.timestamp and abs(event.ts - record.timestamp) > TOLERANCE:
+                event.ts = record.timestamp
+            route = repr([value for key, value in fields.items() if key not in _WORDS_FOR_ROUTE])
+            content = repr([message.get(key) for key in ("igp_metric", "srlg", "name")] + [event.reading])
+            timing = Timing(event, message["action"] in ("add", "up"), route, content, is_first_hand)
+            items.append(Dependent(event, timing.settle))
+    return items
 
 
-def _fields(message: dict[str, Any]) -> dict[str, Any] | None:
+def _events(message: dict[str, Any]) -> Iterator[dict[str, Any]]:
     action, router = message.get("action"), message.get("igp_router_id")
     if action == "down" and "remote_ip" in message:
-        return {"type": "source_down", "source": _source(message, "remote_ip")}
+        yield {"type": "source_down", "source": _source(message, "remote_ip")}
+    elif action in ("add", "up") and "remote_ip" in message and not router:
+        if _carries_link_state(message):
+            yield {
+                "type": "source_up",
+                "source": _source(message, "remote_ip"),
+                "id": message.get("local_bgp_id"),
+            }
     # Prefixes and segment ids name their router too.
-    if not router or not message.keys().isdisjoint(("prefix", "prefix_len", "srv6_sid")):
-        return None
-    if action not in ("add", "del"):
-        raise InputError(f"action must be add or del, not {action!r:.40}")
-    state = "up" if action == "add" else "down"
-    scope = "/".join(str(message.get(key) or 0) for key in ("protocol_id", "domain_id", "area_id"))
-    advert = {"source": _source(message, "peer_ip"), "id": scope}
-    if "remote_igp_router_id" in message:
-        return {"type": f"adjacency_{state}", **advert, **_link(message)}
-    if "remote_node_hash" in message:
-        return None
-    # A LAN can carry the name of the router that speaks for it.
-    name = None if _PSEUDONODE.fullmatch(str(router)) else message.get("name")
-    return {"type": f"router_{state}", **advert, "device": router, "name": name}
+    elif router and message.keys().isdisjoint(("prefix", "prefix_len", "srv6_sid")):
+        if action not in ("add", "del"):
+            raise InputError(f"action must be add or del, not {action!r:.40}")
+        advert = {"source": _source(message, "peer_ip"), "id": _scope(message)}
+        if "remote_igp_router_id" in message:
+            yield from ({**advert, **_link(message), **state} for state in _link_states(message))
+        elif "remote_node_hash" not in message:
+            # A LAN can carry the name of the router that speaks for it.
+            name = None if _PSEUDONODE.fullmatch(str(router)) else message.get("name")
+            state = {"type": "router_up" if action == "add" else "router_down", "name": name}
+            yield {
+                **advert,
+                "device": router,
+                **state,
+                "reading": None if _forwards(message) else "no_transit",
+            }
+
+
+def _carries_link_state(peer: dict[str, Any]) -> bool:
+    """False only where the session's capabilities list other address families, and not BGP-LS's."""
+    families = str(peer.get("adv_cap"))
+    return "afi=16388" in families or "afi=" not in families
+
+
+def _scope(message: dict[str, Any]) -> str:
+    """An IS-IS router's area is an attribute, which its withdrawal lacks."""
+    area = None if message.get("protocol_id") in _ISIS else message.get("area_id")
+    return "/".join(str(part or 0) for part in (message.get("protocol_id"), message.get("domain_id"), area))
+
+
+def _forwards(node: dict[str, Any]) -> bool:
+    flags, topologies = section(node, "node_flags"), node.get("mt_id_tlv")
+    parts = [flags, *(topologies if isinstance(topologies, list) else [])]
+    if any(isinstance(part, dict) and part.get("o_flag") for part in parts):
+        return False
+    # GoBMP writes this flag for every protocol, but only OSPFv3 sets it.
+    return node.get("protocol_id") != _OSPF_V3 or flags.get("r_flag") is not False
+
+
+def _link_states(link: dict[str, Any]) -> list[dict[str, Any]]:
+    if link["action"] == "del" or (link.get("igp_metric") == _UNUSABLE and link.get("protocol_id") in _ISIS):
+        return [{"type": "adjacency_down"}]
+    groups = link.get("srlg") or []
+    if not isinstance(groups, list) or not all(isinstance(group, int) for group in groups):
+        raise InputError("srlg must be a list of numbers")
+    return [
+        {"type": "adjacency_up", "group": ",".join(map(str, groups[start : start + _GROUPS_IN_AN_EVENT]))}
+        for start in range(0, len(groups) or 1, _GROUPS_IN_AN_EVENT)
+    ]
 
 
 def _source(message: dict[str, Any], peer_key: str) -> str:
