@@ -132,7 +132,7 @@ def read_database(lab, offconn, router, path, commands, pairs):
 
 
 @pytest.mark.timeout(3600)
-def test_neo4j_shows_what_was_done_to_the_routers(servers, lab, offconn):
+def test_neo4j_shows_what_was_done_to_the_routers(servers, lab, offconn, capsys):
     kafka, neo4j = servers
     connection = kafka.client_settings() | neo4j.client_settings()
     env = environment(connection, topic="router-syslog", metrics="off", window="1s", lateness="1s")
@@ -147,7 +147,8 @@ def test_neo4j_shows_what_was_done_to_the_routers(servers, lab, offconn):
                 lambda: {link for link, up in graph.links() if up}, set(network.working(lab.faults)), what
             )
             moments.append((time.time_ns(), sorted(lab.faults)))
-            print(f"right {what}")
+            with capsys.disabled():
+                print(f"right {what}")
 
         def play(faults):
             for fault in faults:

@@ -25,7 +25,12 @@ def read(value: bytes, record: Record, feed: Feed) -> list[Item]:
         shipped = parse_time(stamp) if stamp else None
     else:
         return [*feed.unread(unread.in_json(parcel), record)]
-    return [item for line in text.split("\n") for item in _read_line(line, sender, shipped, record, feed)]
+    items = []
+    for line in text.split("\n"):
+        items += _read_line(line, sender, shipped, record, feed)
+        if len(line) > LONGEST_LINE:
+            items += feed.unread(unread.in_overflow(line), record)
+    return items
 
 
 def _read_line(line: str, sender: object, shipped: int | None, record: Record, feed: Feed) -> list[Item]:

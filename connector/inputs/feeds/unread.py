@@ -110,6 +110,13 @@ def in_message(text: str, devices: list[str]) -> list[Mention]:
     return [Mention(device, port, word or "") for device in devices or [ANY] for port in ports]
 
 
+def in_overflow(line: str) -> list[Mention]:
+    """Search what the patterns do not reach. Such a line is often many, of any routers, run together."""
+    pieces = (line[start : start + 200] for start in range(LONGEST_LINE - 100, len(line), 100))
+    found = {each.port: each for piece in pieces for each in in_message(piece, [])}
+    return list(found.values())[:_MOST_MENTIONS]
+
+
 def _in_text(line: str, senders: list[str]) -> list[Mention]:
     if not failure_in(line):
         return []

@@ -133,6 +133,12 @@ def test_a_record_that_is_skipped_or_refused_is_a_doubt_in_every_feed(feed, reco
     assert judge(feed, [record]) == UNREAD
 
 
+def test_lines_that_run_together_are_searched_to_their_end():
+    assert judge("syslog", ["".join(lines(*["elm cron: tick "] * 200, "oak portd: Gi0/1 down"))]).doubted == {
+        "elm-oak"
+    }
+
+
 def test_one_skipped_item_of_an_array_is_a_doubt():
     alarm = {"specversion": "1.0", "type": "nms.alarm", "data": {"node": "elm", "text": "Gi0/1 failed"}}
     assert judge("offconn", [[{"ts": LATER, "type": "heartbeat"}, alarm]]) == UNREAD
