@@ -43,6 +43,9 @@ class Options(TypedDict, total=False):
     live: bool
     feed: str | None
     syslog_pattern: Names | None
+    schema_registry: str | None
+    schema_registry_ca_file: File | None
+    protobuf_descriptors: File | None
     alias: Mapping[str, str] | Names | None
     column: Mapping[str, str] | Names | None
     timezone: Any

@@ -1,5 +1,6 @@
 """The five questions. Their keywords are the commands' options."""
 
+from pathlib import Path
 from typing import Literal, Unpack
 
 from connector.workflows.audit import run_audit
@@ -7,7 +8,18 @@ from connector.workflows.explain import run_explain
 from connector.workflows.harden import DEFAULT_TIME_LIMIT, run_harden
 from connector.workflows.plan import run_plan
 from connector.workflows.whatif import run_whatif
-from offconn._arguments import Duration, Names, Options, Table, Time, duration_text, job_of, table, time_text
+from offconn._arguments import (
+    Duration,
+    File,
+    Names,
+    Options,
+    Table,
+    Time,
+    duration_text,
+    job_of,
+    table,
+    time_text,
+)
 from offconn._reports import AuditReport, Explanation, PlanReport, Remedy, WhatifReport
 
 Level = Literal["edge", "vertex"]
@@ -21,6 +33,7 @@ def audit(
     since: Time | None = None,
     until: Time | None = None,
     level: Level | None = None,
+    html: File | None = None,
     **options: Unpack[Options],
 ) -> AuditReport:
     """Who was exposed or cut off, when, and what they hung on.
@@ -29,7 +42,11 @@ def audit(
     Bad input raises `InputError`, and a server's fault `ServerError`. A violation raises nothing.
     """
     job = job_of(events, {**options, "require": require, "grace": grace, "accept_doubt": accept_doubt}, level)
-    return AuditReport(run_audit(job, time_text(since), time_text(until)))
+    job.guard_output(html)
+    run = run_audit(job, time_text(since), time_text(until), trace=html is not None)
+    if html is not None:
+        Path(html).write_text(run.page(), encoding="utf-8")
+    return AuditReport(run)
 
 
 def plan(
@@ -84,6 +101,7 @@ def harden(
     candidates: Table | None = None,
     allow_parallel: bool = False,
     time_limit: Duration = DEFAULT_TIME_LIMIT,
+    html: File | None = None,
     **options: Unpack[Options],
 ) -> Remedy:
     """The fewest or cheapest new links that meet the requirement: with no pairs or core, for every pair.
@@ -92,4 +110,8 @@ def harden(
     """
     job = job_of(events, {**options, "require": require})
     offered = None if candidates is None else table(candidates, "candidates")
-    return Remedy(run_harden(job, offered, minimize, allow_parallel, duration_text(time_limit)))
+    job.guard_output(html, offered)
+    run = run_harden(job, offered, minimize, allow_parallel, duration_text(time_limit))
+    if html is not None:
+        Path(html).write_text(run.page(), encoding="utf-8")
+    return Remedy(run)

@@ -52,7 +52,7 @@ def command(
     offconn audit events.csv --watch ams fra --require biconnected --grace 30s
     """
     job = reports.job_of(settings, files, live, output_format, level)
-    reports.guard_inputs(html, *files, settings.topology, settings.groups)
+    job.guard_output(html)
     run = run_audit(job, since, until, trace=html is not None)
     if html:
         html.write_text(run.page(), encoding="utf-8")

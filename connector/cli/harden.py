@@ -61,7 +61,7 @@ def command(
         --candidates quotes.csv --minimize cost --html remedy.html
     """
     job = reports.job_of(settings, files, live, output_format)
-    reports.guard_inputs(html, *files, candidates, settings.topology, settings.groups)
+    job.guard_output(html, candidates)
     run = run_harden(job, candidates, minimize, allow_parallel, time_limit)
     if html:
         html.write_text(run.page(), encoding="utf-8")

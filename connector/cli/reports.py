@@ -14,7 +14,6 @@ from connector.cli.inputs import tell
 from connector.cli.options import Command
 from connector.cli.progress import progress
 from connector.config import Settings
-from connector.errors import InputError
 from connector.render.records import Record, write_csv, write_jsonl
 from connector.render.summary import DEFAULT_TOP
 from connector.render.violations import check_lines, write_junit
@@ -104,12 +103,6 @@ def job_of(
         if output_format == "junit":
             raise click.UsageError("--format junit needs --require FLAG.")
     return Job(settings, files, live, level=level, observer=_Terminal())
-
-
-def guard_inputs(html: Path | None, *paths: str | Path | None) -> None:
-    existing = [path for path in paths if path and Path(path).exists()]
-    if html and html.exists() and any(map(html.samefile, existing)):
-        raise InputError(f"--html {html} would overwrite an input file")
 
 
 def print_lines(lines: Iterable[str]) -> None:

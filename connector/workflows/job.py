@@ -1,5 +1,6 @@
 """What a question is asked about, and who hears of its progress."""
 
+import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -7,6 +8,7 @@ from dataclasses import dataclass, field
 from connector.analysis.certainty import accepted_kinds
 from connector.analysis.requirements import Requirement, requirements_of
 from connector.config import Settings
+from connector.errors import InputError
 from connector.inputs.eventlog.reader import Input
 from connector.inputs.inventory import Inventory
 from connector.inputs.text import Document
@@ -50,6 +52,12 @@ class Job:
         if self.level:
             return self.level == "edge"
         return bool(self.requirements) and all(each.links_only for each in self.requirements)
+
+    def guard_output(self, html: str | os.PathLike[str] | None, *others: object) -> None:
+        given = (*self.inputs, self.settings.topology, self.settings.groups, *others)
+        paths = [each for each in given if isinstance(each, str | os.PathLike) and os.path.exists(each)]
+        if html and os.path.exists(html) and any(os.path.samefile(html, path) for path in paths):
+            raise InputError(f"--html {html} would overwrite an input file")
 
     def core_warnings(self, core: Sequence[str]) -> list[str]:
         """Paths that share no device end at different core devices, so a small core caps their number."""

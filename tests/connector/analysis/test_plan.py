@@ -6,8 +6,16 @@ from xml.etree import ElementTree
 
 import pytest
 
+import offconn as library
 from connector.analysis.plan import Work, stage_of
-from tests.connector.analysis.networks import is_own, levels, random_baseline, random_failure, surviving
+from tests.connector.analysis.networks import (
+    is_own,
+    levels,
+    random_baseline,
+    random_failure,
+    random_network,
+    surviving,
+)
 from tests.connector.render.stories import event, line_with, rows, write
 from tests.oracle import check_cuts
 
@@ -203,3 +211,56 @@ def test_nothing_unchecked_passes(plan, works, arguments, cause):
     result = plan(works, *arguments, "--require", "connected")
     assert (result.exit_code, result.stdout) == (2, "")
     assert cause in result.stderr
+
+
+def outages(tmp_path, *lines):
+    (tmp_path / "outages.csv").write_text("\n".join(["a,b,start,end", *lines]))
+    return tmp_path / "outages.csv"
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "exposed"),
+    [
+        ("2026-02-01 00:00", "2026-03-01 02:00", None),
+        ("2026-03-01 04:00", "", None),
+        ("2026-03-01 03:00", "2026-03-09 00:00", ("03", "04")),
+        ("2026-02-01 00:00", "2026-03-01 03:00", ("02", "03")),
+        ("2026-02-01 00:00", "", ("02", "04")),
+    ],
+)
+def test_a_work_meets_the_outages_that_overlap_it(plan, tmp_path, start, end, exposed):
+    path = outages(tmp_path, f"ams,par,{start},{end}")
+    result = plan(["A,ams,fra,,02,04"], path, *WATCH, "--require", "biconnected", "--format", "jsonl")
+    found = [(row["since"][11:13], row["until"][11:13]) for row in rows(result) if not row["biconnected"]]
+    assert (result.exit_code, found) == ((1, [exposed]) if exposed else (0, []))
+
+
+def test_an_outage_between_two_works_counts_against_neither(plan, tmp_path):
+    path = outages(tmp_path, *(f"ams,{far},2026-03-01 03:00,2026-03-01 04:00" for far in ("par", "zrh")))
+    assert (
+        plan(["A,ams,fra,,01,02", "B,ams,fra,,05,06"], path, *WATCH, "--require", "biconnected").exit_code
+        == 0
+    )
+
+
+@pytest.mark.parametrize("seed", range(32))
+def test_a_plan_is_judged_as_an_audit_of_it_would_be(seed):
+    events, names, links = random_network(seed, devices=5, links=12)
+    rng = random.Random(seed)
+    flag = rng.choice(["connected", "two_edge_connected", "biconnected", "survives_groups"])
+    question = {"watch": [rng.sample(names, 2)], "require": flag}
+    first = events[0]["ts"] + 100
+
+    def spells(count):
+        starts = [first + rng.randrange(8) for _ in range(count)]
+        return [
+            {"link": rng.choice(list(links)), "start": start, "end": start + rng.randint(1, 4)}
+            for start in starts
+        ]
+
+    works, failures = spells(4), spells(3)
+    results = {
+        library.audit(events, works + failures, since=work["start"], until=work["end"], **question).result
+        for work in works
+    }
+    assert library.plan(works, events, failures, **question).result == min(results)
