@@ -9,7 +9,7 @@ from connector.topology.names import is_known
 from connector.topology.port_reports import Layer, Port, PortReports
 
 _SYSTEM_ID = re.compile(r"[0-9a-f]{4}(\.[0-9a-f]{4}){2}", re.IGNORECASE)
-_ADDRESS = re.compile(r"[\d.]+|.*:.*")
+_ADDRESS = re.compile(r"\d+(\.\d+){3}|.*:.*")
 
 # A device's place on a LAN: the device, its link, and the port by which that link can be taken out.
 _Place = tuple[Device, Link, Port | None]

@@ -96,7 +96,9 @@ class PortDoubts:
 
     def _raise(self, ports: Iterable[Port], doubt: _Open, note: str, ts: int, links: list[Link]) -> None:
         suspects = [_subject(link) for link in sorted(links, key=lambda link: link.id)]
-        if suspects and self._graph.doubts.add(doubt.kind, doubt.about, note, ts, "out", *suspects):
+        if suspects and self._graph.doubts.add(
+            doubt.kind, doubt.about, f"{doubt.about}: {note}", ts, "out", *suspects
+        ):
             for port in ports:
                 self._keep(port, self._open.get(port, set()) | {doubt})
 
