@@ -12,7 +12,8 @@ from connector.times import SECOND
 
 log = logging.getLogger(__name__)
 
-_RECORDS_IN_A_READ = 10_000
+# The first reads are short, so that every partition is soon begun and Neo4j gets work early.
+_RECORDS_IN_THE_FIRST_READ, _RECORDS_IN_A_READ = 1_000, 10_000
 _REPORT_INTERVAL = SECOND
 _STUCK_AFTER = 30 * SECOND
 
@@ -26,6 +27,7 @@ class Source:
         self._membership: Membership | None = None
         self._reported: dict[Partition, int] = {}
         self._next_report = 0
+        self._records_read = 0
         self._starved = 0  # how long reads have brought nothing, although records were waiting
 
     @property
@@ -58,8 +60,10 @@ class Source:
     ) -> list[Chunk]:
         """`behind` says that records are known to be waiting."""
         began = time.monotonic_ns()
-        most = max(1, min(_RECORDS_IN_A_READ, self._settings.max_buffered_events // (4 * len(positions))))
+        most = min(max(_RECORDS_IN_THE_FIRST_READ, self._records_read // len(positions)), _RECORDS_IN_A_READ)
+        most = max(1, min(most, self._settings.max_buffered_events // (4 * len(positions))))
         chunks = self.connect().read(positions, wanted, most, seconds)
+        self._records_read += sum(len(chunk.records) for chunk in chunks)
         self._starved = self._starved + time.monotonic_ns() - began if behind and not chunks else 0
         if self._starved > _STUCK_AFTER:
             self._starved = 0
