@@ -84,7 +84,7 @@ _OTHER_PORTS = re.compile(
 )
 _SLOT_AND_PORT = re.compile(r"\d+(?:/[a-z]?\d+)+")
 _MANAGEMENT = re.compile(
-    r"(?:ma|mg|mgt|mgmt|mgmteth|mgmt-?ethernet|management|management-?ethernet|meth|m-?g(?:igabit)?e(?:thernet)?"
+    r"(?:ma|mg|mgt|mgmt|mgmteth|mgmt-?ethernet|management|management-?ethernet|meth|m-ge|m-?gigabitethernet"
     r"|oob|oobm|ilo|idrac|ipmi|bmc|cimc)(?:[-_]?\d[\w/.:-]*)?|(?:fxp0|me0|vme)(?:\.\d+)?|re\d:mgmt-\d(?:\.\d+)?"
 )
 _STACKED = re.compile(r"([a-z][a-z-]*)(\d+)(/\d+/\d+(?::\d+)?)", re.ASCII)

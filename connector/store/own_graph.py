@@ -135,7 +135,9 @@ class OwnGraph:
                     for each, item in properties.items()
                     if not each.startswith(_PREFIX) and not (is_ours and each in taken)
                 }
-                builder.describe(device_of(name, flattened({"labels": labels, **theirs})))
+                # The label that all of them share tells nothing.
+                others = [label for label in labels if label != self._settings.source_label]
+                builder.describe(device_of(name, flattened({"labels": others, **theirs})))
         if not self._nodes:
             raise self._source.error(
                 None, f"none has the property {shown(key)}; check --source-label and --source-key"

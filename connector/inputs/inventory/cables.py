@@ -90,6 +90,52 @@ def find_cables(claims: list[Claim], habits: Habits) -> list[Cable]:
     return cables
 
 
+def echoes_of(useless: list[Claim], claims: list[Claim], habits: Habits) -> set[int]:
+    """The positions of the claims that are a planned or management link again, as its other end lists it.
+
+    A plan for a port does not undo the cable that is in it today, so one port in common is not enough.
+    """
+    shapes = _own_shapes(useless + claims)
+
+    def course(claim: Claim) -> tuple[str, str | None, str | None]:
+        far = claim.far.key if claim.far and _is_a_name(claim, shapes) else None
+        return claim.listing.a.device, claim.near and claim.near.key, far
+
+    def is_echo(one: Claim, other: Claim) -> bool:
+        (start, near, far), (its_start, its_near, its_far) = course(one), course(other)
+        fits = far in (None, its_near) and its_far in (None, near)
+        if not fits or start == its_start or (near is None) != (its_near is None):
+            return False
+        return near is not None or _compare(Cable([one]), Cable([other]), habits) == "same"
+
+    answered: set[int] = set()
+    echoes: set[int] = set()
+    for number, claim in enumerate(useless):
+        # Its echo may have been left out already, on its own account.
+        for others, taken in ((useless, answered), (claims, echoes)) if number not in answered else ():
+            free = islice((n for n in range(len(others)) if n not in taken), _MOST_CANDIDATES)
+            fitting = [n for n in free if is_echo(claim, others[n]) and others[n].layer == Layer.CABLE]
+            if fitting:
+                taken.add(fitting[0])
+                answered.add(number)
+                break
+    return echoes
+
+
+def _own_shapes(claims: list[Claim]) -> dict[str, set[str]]:
+    shapes: dict[str, set[str]] = {}
+    for claim in claims:
+        if claim.near:
+            shapes.setdefault(claim.listing.a.device, set()).add(_shape(claim.near.key))
+    return shapes
+
+
+def _is_a_name(claim: Claim, shapes: dict[str, set[str]]) -> bool:
+    """Whether the far port is written as its own device might write it."""
+    far, own = claim.far, shapes.get(claim.listing.b.device)
+    return far is not None and (own is None or _shape(far.key) in own or looks_like_port(far.base))
+
+
 def _keys(claim: Claim) -> dict[str, str]:
     """A bundle opposite a real port stands for a member that is not named."""
     return {device: port.key for device, port in claim.ports() if port.layer == claim.layer}
@@ -104,16 +150,12 @@ def _shape(key: str) -> str:
 
 def _joined_by_marks(claims: list[Claim]) -> list[Cable]:
     """A port carries one cable, and an id or a carrier names one."""
-    own: dict[str, set[str]] = {}
-    for claim in claims:
-        if claim.near:
-            own.setdefault(claim.listing.a.device, set()).add(claim.near.key)
-    shapes = {device: set(map(_shape, keys)) for device, keys in own.items()}
+    shapes = _own_shapes(claims)
     found = []
     for claim in claims:
-        keys, device, far = _keys(claim), claim.listing.b.device, claim.far
-        if far and device in own and _shape(far.key) not in shapes[device] and not looks_like_port(far.base):
-            keys.pop(device, None)
+        keys = _keys(claim)
+        if not _is_a_name(claim, shapes):
+            keys.pop(claim.listing.b.device, None)
         found.append(Cable([claim], keys))
     cables = []
     holder: dict[Hashable, Cable] = {}

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from connector.events import LinkSpec
-from connector.inputs.inventory.cables import Cable, Claim, Habits, find_cables
+from connector.inputs.inventory.cables import Cable, Claim, Habits, echoes_of, find_cables
 from connector.inputs.inventory.listings import Listing, Worry
 from connector.inputs.inventory.port_book import Layer, Port, PortBook
 from connector.inputs.inventory.words import kind_of, service_of
@@ -14,6 +14,7 @@ from connector.ports import looks_like_port, port_key
 
 _LAYER_OF = {"bundle": Layer.BUNDLE, "vlan": Layer.VLAN, "tunnel": Layer.TUNNEL}
 _NO_TRAFFIC = {"management": "management links", "power": "power cables", "console": "console cables"}
+_ECHOES = "links that another listing rules out"
 _RIDERS = "bundles, VLANs and tunnels beside the cables that they ride on"
 
 
@@ -66,31 +67,35 @@ class LinkRules:
                 cable = Cable([Claim(only, None, None, Layer.CABLE, is_down=False)])
                 links.append(Link(LinkSpec(only.a.device, only.b.device, link=only.link), cable))
                 cabled.append(pair)
-            elif claims := self._claims(listed):
+            elif claims := self._claims(listed, habits):
                 links += self._between(claims, habits)
                 if any(claim.layer <= Layer.BUNDLE for claim in claims):
                     cabled.append(pair)
         return self._without_overlays(links, cabled)
 
-    def _claims(self, listings: list[Listing]) -> list[Claim]:
+    def _claims(self, listings: list[Listing], habits: Habits) -> list[Claim]:
         """Leave out what could never carry traffic. What is down stays for now, to take its echo with it."""
-        claims, unbuilt = [], set()
+        claims, useless = [], []
         for listing in listings:
-            near, far = self._ports.port(listing.a), self._ports.port(listing.b)
-            claim = Claim(listing, near, far, Layer.CABLE, False)
+            claim = Claim(
+                listing, self._ports.port(listing.a), self._ports.port(listing.b), Layer.CABLE, False
+            )
             services = {service_of(word): word for word in self._states(claim)}
             if plans := [word for word in listing.kinds if service_of(word) == "unbuilt"]:
                 services["unbuilt"] = plans[0]
-            if word := services.get("unbuilt") or services.get("down"):
-                self._left_out[f"links that are {word.lower()[:40]}"] += 1
-            if "unbuilt" in services:
-                unbuilt.add(_course(claim)[::-1])
-            elif reason := self._why_no_traffic(claim):
-                self._left_out[reason] += "down" not in services
+            word = services.get("unbuilt") or services.get("down")
+            no_traffic = self._why_no_traffic(claim)
+            if reason := f"links that are {word.lower()[:40]}" if word else no_traffic:
+                self._left_out[reason] += 1
+            if no_traffic or "unbuilt" in services:
+                useless.append(claim)
             else:
-                claims.append(claim._replace(layer=_layer(claim), is_down="down" in services))
-        # A plan for a port does not undo the cable in it, unless the far end says it of that very cable.
-        return [c._replace(is_down=True) if unbuilt and _course(c) in unbuilt else c for c in claims]
+                claims.append(claim._replace(layer=_layer(claim), is_down=word is not None))
+        if not (useless and claims):
+            return claims
+        echoes = echoes_of(useless, claims, habits)
+        self._left_out[_ECHOES] += len(echoes)
+        return [claim for position, claim in enumerate(claims) if position not in echoes]
 
     def _states(self, claim: Claim) -> list[str]:
         ports = (self._ports.states(device, port) for device, port in claim.ports())
@@ -122,9 +127,7 @@ class LinkRules:
             holders = [claim for claim in bundles if self._may_hold(claim, cable)]
             is_unbundled = holders and Cable(holders).is_down()
             if cable.is_down() or is_unbundled:
-                self._left_out["links that another listing has down"] += sum(
-                    not claim.is_down for claim in cable.claims
-                )
+                self._left_out[_ECHOES] += sum(not claim.is_down for claim in cable.claims)
                 continue
             for claim in holders:
                 for device, port in claim.ports():
@@ -209,14 +212,13 @@ def unknown_state(word: str) -> Worry:
 def _habits(
     by_pair: Mapping[tuple[str, str], list[Listing]], *, every_edge_counts: bool, directed: bool
 ) -> Habits:
-    two_way = mirrored = pairs = 0
+    mirrored = pairs = 0
     for (a, b), listings in by_pair.items():
         pairs += a != b
         if len(listings) > 1 and a != b:
             forward = sum(listing.a.device == a for listing in listings)
-            two_way += 0 < forward < len(listings)
             mirrored += 2 * forward == len(listings)
-    return Habits(every_edge_counts, mirrored == pairs and (directed or pairs > 1), 2 * two_way < pairs)
+    return Habits(every_edge_counts, mirrored == pairs and (directed or pairs > 1), 2 * mirrored < pairs)
 
 
 def _is_bare(listing: Listing) -> bool:
@@ -224,11 +226,6 @@ def _is_bare(listing: Listing) -> bool:
     if listing.a.port or listing.b.port or listing.states or listing.logical or listing.worries:
         return False
     return not any(kind_of(word) or service_of(word) == "unbuilt" for word in listing.kinds)
-
-
-def _course(claim: Claim) -> tuple[Hashable, Hashable]:
-    listing = claim.listing
-    return (listing.a.device, claim.near and claim.near.key), (listing.b.device, claim.far and claim.far.key)
 
 
 def _layer(claim: Claim) -> Layer:

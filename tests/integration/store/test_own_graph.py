@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from connector.errors import InputError
-from connector.events import LinkSpec, inventory_events
+from connector.events import LinkSpec
 from tests.integration.store.database import Writer, at, event
 
 ROUTERS = {"source_label": "Router", "source_key": "host", "source_relationship": "CABLE"}
@@ -20,7 +20,7 @@ TRIANGLE_AND_LEAF = """
 
 def start(database, second, **source):
     writer = Writer(database.store(**source), watches=[("a", "b")])
-    writer.write(inventory_events(*writer.store.read_own_graph(), at(second)))
+    writer.write(writer.store.read_own_inventory().events(at(second)))
     return writer
 
 
@@ -88,7 +88,9 @@ def test_their_own_device_nodes_are_not_doubled(lts):
         lts.rows("DROP CONSTRAINT theirs")
 
     assert_nothing_of_theirs_changed(before, everything(lts))
-    links, devices = restarted.store.read_own_graph()
+    inventory = restarted.store.read_own_inventory()
+    links, devices = inventory.links, inventory.devices
+    assert [fact.about for fact in inventory.facts] == ["theirs"]
     assert (sorted(links), sorted(devices)) == ([LinkSpec("a", "b"), LinkSpec("b", "c")], ["a", "b", "c"])
     assert lts.rows(
         "MATCH (d:Device) RETURN d.name, d.is_cut_vertex, d.offconn_is_cut_vertex ORDER BY d.name"
@@ -109,6 +111,25 @@ def test_a_device_node_that_uses_our_property_names_keeps_them(lts):
     assert_nothing_of_theirs_changed(before, everything(lts))
     assert lts.value("MATCH (d:Device {offconn_up: true}) RETURN count(d)") == 2
     assert lts.value("MATCH ()-[r:CONNECTIVITY]->() RETURN r.edge_connectivity") == 1
+
+
+def test_their_graph_goes_by_the_rules_of_any_inventory(lts):
+    lts.rows(
+        """CREATE (a:Router {host: 'a', site: 'x'}), (b:Router {host: 'b.corp'}),
+        (db:Router:Server {host: 'db'}),
+        (a)-[:CABLE {local_port: 'ge-0/0/1', remote_port: 517, duct: [7, 8]}]->(b),
+        (b)-[:CABLE {local_port: 'ge-0/0/2', remote_port: 523}]->(a),
+        (a)-[:CABLE {status: 'planned', since: date('2030-01-01')}]->(b),
+        (a)-[:CABLE {local_port: 'fxp0', remote_port: 'fxp0'}]->(b),
+        (db)-[:CABLE]->(a), (db)-[:CABLE]->(b)"""
+    )
+    settings = {**ROUTERS, "aliases": {"*.corp": "*"}, "group_by": ("duct", "site")}
+    writer = start(lts, 0, **settings)
+
+    assert lts.value("MATCH ()-[r:CONNECTIVITY]->() RETURN r.edge_connectivity") == 1
+    assert sorted(risk.group for risk in writer.network.risks()) == ["7", "8"]
+    flags = "MATCH (r:Router) RETURN r.host, r.offconn_transit ORDER BY r.host"
+    assert lts.rows(flags) == [["a", True], ["b.corp", True], ["db", False]]
 
 
 def test_ports_and_ids_keep_parallel_links_apart_under_any_label(lts):

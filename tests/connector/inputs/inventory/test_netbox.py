@@ -8,6 +8,8 @@ from tests.connector.inputs.inventory.samples import netbox_interface as interfa
 from tests.connector.inputs.inventory.samples import netbox_page as page
 from tests.connector.inputs.inventory.samples import netbox_port as port
 from tests.connector.inputs.inventory.test_formats import pairs, read
+from tests.connector.inputs.inventory.test_rules import facts, ids
+from tests.connector.inputs.inventory.test_rules import read as read_with
 
 UPLINK = cable([port("ams", "e1")], [port("fra", "e1")])
 
@@ -98,3 +100,70 @@ def test_the_csv_export_has_no_types_so_names_decide():
 def test_the_default_view_cannot_be_a_graph():
     with pytest.raises(InputError, match=r"f:1: .*All Data"):
         read("ID,Label,Termination A,Termination B,Status,Type\n1,,e1,e1,Connected,\n")
+
+
+def test_a_device_stays_when_its_cables_do_not():
+    to_panel = cable([port("lon", "e1")], [port("panel", "1", 8)], ("dcim.interface", "dcim.frontport"))
+    assert read(page([UPLINK, to_panel])).lone_devices() == ["lon"]
+
+
+def test_an_interfaces_flags_hold_at_both_ends():
+    results = [
+        interface(port("ams", "e1"), port("fra", "e1"), lag={"name": "uplink"}),
+        interface(port("fra", "e2"), port("ams", "e2")),
+        interface(port("ams", "e2"), port("fra", "e2"), mgmt_only=True),
+        interface(port("ams", "blue"), port("fra", "blue"), type={"value": "virtual"}),
+    ]
+    inventory = read(page(results))
+    assert (ids(inventory), facts(inventory)) == (["ams:e1--fra:e1"], ["uplink ams e1"])
+
+
+def test_strands_and_circuits_fail_as_one():
+    circuit = {"link_peers": [{"circuit": {"id": 4, "cid": "C-9"}}]}
+    results = [
+        interface(port("ams", "e1"), port("fra", "e1"), cable={"id": 9}),
+        interface(port("ams", "e2"), port("fra", "e2"), cable={"id": 9}),
+        interface(port("lon", "e1"), port("ams", "e3"), **circuit),
+        interface(port("lon", "e2"), port("fra", "e3"), **circuit),
+    ]
+    inventory = read(page(results))
+    assert pairs(inventory) == ["ams-fra", "ams-lon", "fra-lon"]
+    assert facts(inventory, "port_bundled") == ["e2 ams e1", "e2 fra e1"]
+    assert facts(inventory, "link_shared") == ["circuit 4 lon ams", "circuit 4 lon fra"]
+    assert facts(inventory, "link_labelled") == ["C-9 lon ams", "C-9 lon fra"]
+
+
+def test_a_page_of_devices_gives_roles_and_sites():
+    devices = [{"id": 1, "name": "ams", "role": {"name": "Server"}, "site": {"name": "West"}}]
+    inventory = read_with(page([UPLINK]) + page(devices), group_by=("site",))
+    assert facts(inventory) == ["West ams", "ams"]
+
+
+def test_a_page_given_twice_is_not_two_pages():
+    assert facts(read(page([{**UPLINK, "id": 1}], 2) * 2)) == ["missing_pages"]
+
+
+@pytest.mark.parametrize(
+    ("status", "links", "doubts"),
+    [({"name": "Planned"}, 0, []), ({"name": "Connected"}, 1, []), ({"id": "5e"}, 1, ["state_word ams fra"])],
+)
+def test_nautobots_statuses(status, links, doubts):
+    ends = {f"termination_{side}": port(device, "e1") for side, device in (("a", "ams"), ("b", "fra"))}
+    kinds = {f"termination_{side}_type": "dcim.interface" for side in "ab"}
+    inventory = read(page([{**ends, **kinds, "status": status}]))
+    assert (len(inventory.links), facts(inventory)) == (links, doubts)
+
+
+def test_graphql_answers():
+    ends = {"a_terminations": [port("ams", "e1")], "b_terminations": [port("fra", "e1")]}
+    other = {"a_terminations": [port("lon", "e1")], "b_terminations": [{}]}
+    inventory = read({"data": {"cable_list": [ends, other]}})
+    assert (pairs(inventory), inventory.lone_devices()) == (["ams-fra"], ["lon"])
+    device = {"name": "lon", "interfaces": [{"name": "e1", "connected_interface": port("fra", "e2")}]}
+    partial = read({"data": {"devices": [device]}, "errors": ["timeout"]})
+    assert (pairs(partial), facts(partial)) == (["fra-lon"], ["missing_pages"])
+
+
+def test_an_unnamed_panel_in_the_csv_export_is_doubted():
+    rows = "Termination A,Termination B,Device A,Device B,Label\ne1,Port 1,ams,row7,C-1\ne1,Port 2,fra,row7,"
+    assert facts(read(rows)) == ["C-1 ams row7", "maybe_host row7"]
