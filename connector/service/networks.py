@@ -1,7 +1,7 @@
 """A scope's networks, and how closed windows become their results."""
 
 from bisect import bisect_left
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 from operator import attrgetter
 
@@ -25,7 +25,10 @@ class Networks(Mapping[str, Network]):
     """A repair replaces a `Network`, so look one up each time."""
 
     def __init__(
-        self, settings: Settings, load: Callable[[str], Chronicle], inventory: Inventory | None
+        self,
+        settings: Settings,
+        load: Callable[[Sequence[str]], Iterable[Chronicle]],
+        inventory: Inventory | None,
     ) -> None:
         self._settings = settings
         self._load = load
@@ -54,17 +57,20 @@ class Networks(Mapping[str, Network]):
     def awaiting_first_inventory(self) -> str | None:
         return self._due.network if self._due and self._due.is_first else None
 
-    def chronicle(self, name: str) -> Chronicle:
-        if name not in self._chronicles:
-            self.add(self._load(name))
-        return self._chronicles[name]
+    def chronicles(self) -> Iterable[Chronicle]:
+        return self._chronicles.values()
 
-    def add(self, chronicle: Chronicle) -> None:
-        self._chronicles[chronicle.name] = chronicle
-        if not chronicle.is_new:
-            self._unstarted.append(chronicle)
-        if self._inventory and self._inventory.network == chronicle.name:
-            self._due = DueInventory.of(self._inventory, chronicle, self._settings)
+    def admit(self, names: Iterable[str]) -> list[Chronicle]:
+        """Load those of the networks that are not here yet, and return them."""
+        missing = sorted({name for name in names if name not in self._chronicles})
+        loaded = list(self._load(missing)) if missing else []
+        for chronicle in loaded:
+            self._chronicles[chronicle.name] = chronicle
+            if not chronicle.is_new:
+                self._unstarted.append(chronicle)
+            if self._inventory and self._inventory.network == chronicle.name:
+                self._due = DueInventory.of(self._inventory, chronicle, self._settings)
+        return loaded
 
     def start(self, batch: Batch, windows: Windows) -> bool:
         """Add what loading networks calls for: migration, a changed configuration, and then a backfill."""

@@ -17,7 +17,6 @@ from connector.service.networks import Networks
 from connector.service.scope import Scope
 from connector.store import GraphStore, past
 from connector.store.claims import foreign_network_error
-from connector.verdicts import StoredNetwork
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
@@ -42,43 +41,40 @@ def open_scope(
     scopes: int = 1,
 ) -> Scope:
     """`drain` waits until all batches are committed. `holder` names another scope here that has a network."""
-    archive = StoredPast(store, name, call, drain)
-
-    def chronicle_of(network: str, stored: StoredNetwork | None) -> Chronicle:
-        configuration = Configuration.of(
-            settings.watch, settings.core, settings.no_transit, settings.transit, _groups_in(groups, network)
-        )
-        trace = settings.alertmanager is not None  # An alert names what a step really changed.
-        return Chronicle(network, configuration, stored, archive, trace=trace, threads=settings.threads)
-
-    def load(network: str) -> Chronicle:
-        if other := holder(network):
-            raise foreign_network_error(network, other, name)
-        stored = call(partial(store.load, name, network))
-        if stored is not None:
-            log.info("network %r moves to %s, with its history", network, name)
-        return chronicle_of(network, stored)
-
     checkpoint = Checkpoint.parse(call(partial(store.claim, name)))
     if settings.move_networks:
         checkpoint = call(partial(inherit_positions, store, name, checkpoint))
         call(partial(store.commit, name, [], [], checkpoint.model_dump_json()))
+    archive = StoredPast(store, name, call, drain)
+    trace = settings.alertmanager is not None  # An alert names what a step really changed.
+
+    def load(names: Sequence[str]) -> Iterator[Chronicle]:
+        for network in names:
+            if other := holder(network):
+                raise foreign_network_error(network, other, name)
+        stored = call(partial(store.load, name, names))
+        for network in names:
+            own_groups = _groups_in(groups, network)
+            configuration = Configuration.of(
+                settings.watch, settings.core, settings.no_transit, settings.transit, own_groups
+            )
+            chronicle = Chronicle(
+                network,
+                configuration,
+                stored.pop(network, None),
+                archive,
+                trace=trace,
+                threads=settings.threads,
+            )
+            if chronicle.needs_migration:
+                chronicle.ledger.inventory = checkpoint.inventories.get(network, "")
+            yield chronicle
+
     inventory = call(read_inventory)
     networks = Networks(settings, load, inventory)
-    stored_networks = call(partial(store.load_all, name))
-    migrating = 0
-    for network in list(stored_networks):
-        chronicle = chronicle_of(network, stored_networks.pop(network))
-        if chronicle.needs_migration:
-            chronicle.ledger.inventory = checkpoint.inventories.get(network, "")
-            migrating += 1
-        networks.add(chronicle)
-    if migrating:
-        log.info(
-            "migrating %d networks of %s to stored format 2; events are kept from now on", migrating, name
-        )
-    if inventory and not settings.scale_out:
-        networks.chronicle(inventory.network)
+    listed = [inventory.network] if inventory and not settings.scale_out else []
+    if any(chronicle.needs_migration for chronicle in networks.admit([*store.networks(name), *listed])):
+        log.info("migrating %s to stored format 2; its events are kept from now on", name)
     return Scope(name, settings, checkpoint, networks, scopes)
 
 

@@ -2,11 +2,12 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from connector.broker import Chunk, DeadLetter, Partition, Survey
 from connector.config import Settings
 from connector.errors import InputError
+from connector.history import Chronicle
 from connector.inputs.feeds import Feed
 from connector.service import gaps
 from connector.service.batch import Batch
@@ -46,8 +47,7 @@ class Scope:
         self._topic_ids = dict(stored.topic_ids)
         self._letters: list[DeadLetter] = []
         self._moved_since: int | None = None  # when reading first got ahead of the last batch
-        for network in networks:
-            self._admit(network)
+        self._close_past_steps(networks.chronicles())
 
     @property
     def buffered(self) -> int:
@@ -70,10 +70,12 @@ class Scope:
     def _progress(self) -> list[Progress]:
         return [cursor.progress for cursor in self.cursors.values()]
 
-    def _admit(self, network: str) -> None:
-        """One that has moved here has steps that this checkpoint does not know of."""
-        if (last_step := self.networks.chronicle(network).ledger.last_step) != NEVER:
-            self._windows.closed[network] = max(self._windows.closed.get(network, 0), last_step + 1)
+    def _close_past_steps(self, chronicles: Iterable[Chronicle]) -> None:
+        """A network that has moved here has steps that this checkpoint does not know of."""
+        closed = self._windows.closed
+        for chronicle in chronicles:
+            if chronicle.ledger.last_step != NEVER:
+                closed[chronicle.name] = max(closed.get(chronicle.name, 0), chronicle.ledger.last_step + 1)
 
     def adopt(
         self, beginnings: Mapping[Partition, int], survey: Survey, accept_gap: bool
@@ -113,9 +115,7 @@ class Scope:
         records = cursor.unapplied(chunk.records)
         intake = decode_records(records, cursor, feed, self._settings, clock)
         # Loading a network is what shows that it belongs to another scope, so that comes before any verdict.
-        for name in {arrival.event.network for arrival in intake.arrivals}:
-            if name not in self.networks:
-                self._admit(name)
+        self._close_past_steps(self.networks.admit({arrival.event.network for arrival in intake.arrivals}))
         self._windows.add(intake.arrivals, cursor.progress, clock)
         self._letters += intake.letters
         furthest = cursor.furthest

@@ -55,7 +55,10 @@ READ_OWNERS = """
     MATCH (network:OffconnNetwork) USING INDEX SEEK network:OffconnNetwork(name)
     WHERE network.name >= ''
     RETURN network.name, network.scope ORDER BY network.name"""
-READ_OWNER = "MATCH (network:OffconnNetwork {name: $name}) RETURN network.scope"
+READ_SOME_OWNERS = """
+    UNWIND $names AS name
+    MATCH (network:OffconnNetwork {name: name}) USING INDEX SEEK network:OffconnNetwork(name)
+    RETURN name, network.scope"""
 OWN_NETWORKS = """
     UNWIND $names AS name
     MERGE (network:OffconnNetwork {name: name}) ON CREATE SET network.scope = $scope

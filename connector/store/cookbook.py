@@ -1,10 +1,9 @@
-"""The questions in `cookbook.cypher`, on which the demo, the manual and the deployment examples draw."""
+"""The questions in `cookbook.cypher`, as the demo and the tests ask them."""
 
 import json
+import re
 from importlib.resources import files
 from typing import Any, NamedTuple
-
-_EXAMPLE = "Example: "
 
 
 class Recipe(NamedTuple):
@@ -22,8 +21,8 @@ def recipes() -> dict[str, Recipe]:
 
 
 def _parse(paragraph: str) -> Recipe:
-    lines = paragraph.splitlines()
-    heading, *note, example = [line.removeprefix("// ") for line in lines if line.startswith("//")]
+    comments, example, cypher = re.split(r"\n:param (.*);\n", paragraph)
+    heading, *note = [line.removeprefix("// ") for line in comments.splitlines()]
     name, question = heading.split(": ", 1)
-    cypher = "\n".join(line for line in lines if not line.startswith("//")).removesuffix(";")
-    return Recipe(name, question, " ".join(note), json.loads(example.removeprefix(_EXAMPLE)), cypher)
+    parameters = json.loads(re.sub(r"(\w+): ", r'"\1": ', example))
+    return Recipe(name, question, " ".join(note), parameters, cypher.removesuffix(";"))

@@ -11,7 +11,13 @@ from connector.history import Kept, Period
 from connector.history.ledger import OWN_KEYS
 from connector.history.period import Span
 from connector.store import moving, periods, schema
-from connector.store.claims import READ_OWNER, Checkpoint, Claim, foreign_network_error, read_checkpoints
+from connector.store.claims import (
+    READ_SOME_OWNERS,
+    Checkpoint,
+    Claim,
+    foreign_network_error,
+    read_checkpoints,
+)
 from connector.store.connection import Connection
 from connector.store.reading import read_devices, read_networks
 from connector.store.retention import delete_older, delete_older_events
@@ -68,27 +74,21 @@ class GraphStore:
         """The networks that a claimed scope has written."""
         return sorted(self._claims[scope].networks)
 
-    def load_all(self, scope: str) -> dict[str, StoredNetwork]:
-        """A claimed scope's networks, as of its checkpoint."""
-        return self._load(scope, self.networks(scope))
-
-    def load(self, scope: str, network: str) -> StoredNetwork | None:
-        """One network as of the claimed scope's checkpoint, or None if it is new."""
+    def load(self, scope: str, networks: Sequence[str]) -> dict[str, StoredNetwork]:
+        """Networks as of the claimed scope's checkpoint. Those that are new are left out."""
         claim = self._claims[scope]
-        if network not in claim.networks:
-            [[owner]] = self.connection.read(READ_OWNER, name=network) or [[None]]
-            if owner is None:
-                return None
+        others = [network for network in networks if network not in claim.networks]
+        for network, owner in self.connection.read(READ_SOME_OWNERS, names=others) if others else ():
             if owner != scope:
                 if not self._settings.move_networks or moving.are_siblings(scope, owner):
                     raise foreign_network_error(network, owner, scope)
                 moving.hand_over(self.connection, network, owner, scope)
             claim.networks.add(network)
-        return self._load(scope, [network])[network]
-
-    def _load(self, scope: str, networks: Sequence[str]) -> dict[str, StoredNetwork]:
-        stored = read_networks(self.connection, networks)
-        self.verify(scope)  # Or a newer writer's commit might have come between two pages.
+        stored = read_networks(
+            self.connection, [network for network in networks if network in claim.networks]
+        )
+        if stored:
+            self.verify(scope)  # Or a newer writer's commit might have come between two pages.
         return stored
 
     def retire(self, scope: str) -> str | None:

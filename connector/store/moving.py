@@ -1,8 +1,12 @@
 """Handing networks from one scope to another, as when they move to another topic or to --scale-out."""
 
+import logging
+
 from connector.errors import ServerUnavailableError
 from connector.store.claims import Claim
 from connector.store.connection import Connection
+
+log = logging.getLogger(__name__)
 
 # The write takes the old checkpoint's lock, and refuses whoever has claimed it since it was made whole.
 HAND_OVER = """
@@ -34,5 +38,6 @@ def _parse(scope: str) -> tuple[str, int | None]:
 def hand_over(connection: Connection, network: str, owner: str, scope: str) -> None:
     """Stop the owner's writer, finish what it left half written, and give the network to another scope."""
     Claim(connection, owner)
+    log.info("network %r moves from %s to %s, with its history", network, owner, scope)
     if connection.write(HAND_OVER, name=network, owner=owner, scope=scope) != [[1]]:
         raise ServerUnavailableError(f"network {network!r} is still being written from {owner}")

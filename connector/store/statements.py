@@ -110,7 +110,7 @@ _DROP_CURRENT = """
 
 _ADD_ANSWER = f"""
     CREATE (a)-[:CONNECTIVITY_QUERY {{
-        id: row.id, at: instant(row.at), parted_by: row.parted_by, {_VERDICT}}}]->(b)
+        id: row.id, at: instant(row.at), parted_by: nullIf(row.parted_by, []), {_VERDICT}}}]->(b)
     RETURN count(*)"""
 
 _SET_STATE = """

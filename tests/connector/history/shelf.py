@@ -104,11 +104,15 @@ class Connector:
         )
         self.clock = Clock(0, now)
         networks = Networks(
-            settings, lambda name: Chronicle(name, configuration, self.shelf.stored(), self.shelf), inventory
+            settings,
+            lambda names: [Chronicle(*names, configuration, self.shelf.stored(), self.shelf)],
+            inventory,
         )
-        networks.chronicle("default")
+        networks.admit(["default"])
         self.scope = Scope("t", settings, Checkpoint.parse(self.checkpoint), networks)
-        self.scope.adopt({PARTITION: 0}, Survey({"t": "id"}, {PARTITION: self.offset}, {PARTITION: self.offset}), False)
+        self.scope.adopt(
+            {PARTITION: 0}, Survey({"t": "id"}, {PARTITION: self.offset}, {PARTITION: self.offset}), False
+        )
 
     def deliver(self, events):
         """Close every window on these events, and commit. Returns the batches."""

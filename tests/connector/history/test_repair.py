@@ -1,7 +1,7 @@
 """Late events, a backfill and a backdated inventory, against brute force."""
 
 import random
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import pytest
 
@@ -25,7 +25,8 @@ def groups_of(devices):
     """Who shares a group with whom, whatever the numbers."""
     return {
         (a.name, b.name): [
-            x == y if isinstance(x, int) else bool(set(x) & set(y)) for x, y in zip(a[7:12], b[7:12], strict=True)
+            x == y if isinstance(x, int) else bool(set(x) & set(y))
+            for x, y in zip(a[7:12], b[7:12], strict=True)
         ]
         for a, b in combinations(sorted(devices), 2)
     }
@@ -51,9 +52,13 @@ def assert_as_in_order(shelf, entries, watches, core):
     assert stored.inputs() == expected.inputs()
     assert stored.links == expected.links
     devices = [stored.devices[name] for name in expected.devices]
-    assert [row[:7] + row[12:] for row in devices] == [row[:7] + row[12:] for row in expected.devices.values()]
+    assert [row[:7] + row[12:] for row in devices] == [
+        row[:7] + row[12:] for row in expected.devices.values()
+    ]
     assert groups_of(devices) == groups_of(expected.devices.values())
-    assert shelf.doubts == {(each.kind, each.about): (each.since, each.occurrences) for each in network.doubts()}
+    assert shelf.doubts == {
+        (each.kind, each.about): (each.since, each.occurrences) for each in network.doubts()
+    }
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -111,7 +116,10 @@ def test_a_repair_keeps_the_configuration_that_each_time_had(seed):
     entries = random_story(seed, steps=60)
     steps = sorted({entry[0] for entry in entries})
     late = set(random.Random(seed).sample(steps[1:19] + steps[20:39], 8))
-    parts = [[e for t, e, _ in entries if a <= t < b] for a, b in ((0, steps[20]), (steps[20], steps[40]), (steps[40], NOW))]
+    parts = [
+        [e for t, e, _ in entries if a <= t < b]
+        for a, b in ((0, steps[20]), (steps[20], steps[40]), (steps[40], NOW))
+    ]
     phases = [{"watch": WATCHES[:2]}, {"watch": WATCHES[1:], "core": ["d0"]}, {"core": ["d1", "d2"]}]
     in_order, disturbed = Connector(**phases[0]), Connector(**phases[0])
     for events, phase in zip(parts, phases, strict=True):
@@ -148,7 +156,9 @@ def test_a_repair_writes_only_the_difference_and_reads_only_nearby():
     assert (again.repairs[0].revision, again.revised) == (None, [])
 
 
-@pytest.mark.parametrize(("horizon", "since"), [("24h", 100), ("100s", 100), ("99s", 200.001), ("0", 200.001)])
+@pytest.mark.parametrize(
+    ("horizon", "since"), [("24h", 100), ("100s", 100), ("99s", 200.001), ("0", 200.001)]
+)
 def test_the_horizon_counts_back_from_the_newest_step(horizon, since):
     connector = Connector(watch=[("a", "b")], repair_horizon=horizon)
     connector.deliver([event(0, "link_up", "a", "b"), event(200, "device_up", "c")])
@@ -168,7 +178,9 @@ def test_an_event_that_was_applied_too_late_stays_there_in_later_repairs():
 
 def test_a_late_event_that_the_topology_rejects_is_set_aside_and_one_about_a_stranger_counted():
     connector = Connector()
-    connector.deliver([event(0, "link_up", "a", "b"), event(1, "port_down", "x", "1"), event(9, "device_up", "a")])
+    connector.deliver(
+        [event(0, "link_up", "a", "b"), event(1, "port_down", "x", "1"), event(9, "device_up", "a")]
+    )
     [batch] = connector.deliver([event(5, "link_down", link="nameless"), event(5, "port_down", "y", "1")])
     assert [letter.offset for letter in batch.letters] == [3]
     assert [each.name for each in batch.repairs[0].unknown] == ["y"]
@@ -270,7 +282,7 @@ def test_a_storm_after_a_calm_comes_in_batches_of_bounded_rows(monkeypatch, ever
     assert sum(window.events for window in windows) == len(events)
     assert sum(window.verdict_changes for window in windows) == 41 * 101
     assert not any(window.late_events for window in windows)
-    assert all(one.end <= other.start for one, other in zip(windows, windows[1:], strict=False))
+    assert all(one.end <= other.start for one, other in pairwise(windows))
 
 
 def test_starting_without_a_former_watch_or_core_is_logged(caplog):
@@ -281,5 +293,6 @@ def test_starting_without_a_former_watch_or_core_is_logged(caplog):
     assert [record.getMessage() for record in caplog.records if record.levelname == "WARNING"] == [
         "network 'default' is started without its former --watch 'a' 'b': "
         "that history ends at 2023-11-14T22:16:40Z, unless a watch event keeps it",
-        "network 'default' is started without its former --core 'b': the core's history ends at 2023-11-14T22:16:40Z",
+        "network 'default' is started without its former --core 'b': "
+        "the core's history ends at 2023-11-14T22:16:40Z",
     ]

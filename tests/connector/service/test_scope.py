@@ -35,7 +35,9 @@ class Noting(Networks):
     """Notes the entries that each batch gives each network."""
 
     def __init__(self, settings, calls):
-        super().__init__(settings, lambda name: Chronicle(name, Configuration(), None, Shelf()), None)
+        super().__init__(
+            settings, lambda names: [Chronicle(name, Configuration(), None, Shelf()) for name in names], None
+        )
         self._calls = calls
 
     def solve(self, batch, closed, windows):

@@ -5,9 +5,10 @@ from collections import Counter
 
 from connector.config import Settings
 from connector.events import Event
+from connector.history import Amendment, Chronicle, Configuration
+from connector.service.opening import StoredPast
 from connector.store import GraphStore, WindowRow
 from connector.times import SECOND, parse_time
-from connector.verdicts import Network
 
 SCOPE = "topic events"
 # Which of several cuts is named, and how groups are numbered, may differ after a restart.
@@ -21,7 +22,7 @@ def at(seconds):
 
 def event(seconds, kind, *names, **fields):
     """`event(5, "link_up", "a", "b")`, `event(6, "device_down", "a")`, `event(7, "port_down", "a", "p1")`."""
-    keys = ("device", "port") if kind.startswith(("device", "port")) else ("a", "b")
+    keys = ("device", "port") if kind.startswith(("device", "port", "transit")) else ("a", "b")
     return Event(ts=at(seconds), type=kind, **dict(zip(keys, names, strict=False)), **fields)
 
 
@@ -36,18 +37,32 @@ class Writer:
         store.prepare()
         self.store, self.scope = store, scope
         self.checkpoint = store.claim(scope)
-        self.network = Network(network, watches, core, store.load(scope, network))
+        archive = StoredPast(store, scope, lambda action: action(), lambda: None)
+        self.chronicle = Chronicle(
+            network, Configuration.of(watches, core), store.load(scope, [network]).get(network), archive
+        )
+
+    @property
+    def network(self):
+        return self.chronicle.network
 
     def solve(self, events):
         """The arguments of the commit for one window."""
-        outcome = self.network.advance([(event.ts, event, None) for event in events])
+        started = self.chronicle.start()
+        outcome, _ = self.chronicle.advance([(event.ts, event, None) for event in events], room=2**62)
         assert not outcome.rejected
         start, end = events[0].ts, events[-1].ts + SECOND
         window = WindowRow(self.network.name, start, end, len(events), 0, len(outcome.change_times))
-        return self.scope, [outcome], [window], f"until {end}"
+        return self.scope, [started, outcome] if started else [outcome], [window], f"until {end}"
 
     def write(self, events):
         self.store.commit(*self.solve(events))
+
+    def repair(self, late):
+        amendment = Amendment(late[0].ts, [(event.ts, event, None) for event in late])
+        with self.chronicle.archive.settled():
+            repair = self.chronicle.repair(amendment, self.chronicle.ledger.last_step + SECOND)
+        self.store.commit(self.scope, [repair], [], f"repaired {late[0].ts}")
 
 
 class Database:

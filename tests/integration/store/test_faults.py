@@ -177,7 +177,7 @@ def test_a_stale_writer_changes_nothing(lts, undisturbed):
     with pytest.raises(FencedError):
         stale.store.verify(SCOPE)
     with pytest.raises(FencedError):
-        stale.store.load(SCOPE, "default")
+        stale.store.load(SCOPE, ["default"])
     with pytest.raises(FencedError):
         stale.write(FLAP)
     assert lts.contents() == undisturbed[1]

@@ -22,7 +22,7 @@ def operators(plan):
 
 def assert_no_statement_scans(database):
     database.rows("CALL db.prepareForReplanning()")  # Plan afresh, on the statistics of this graph.
-    checked = [statement for statement in statements() if isinstance(statement, str)]
+    checked = [statement for statement in statements() if isinstance(statement, str) and " " in statement]
     assert len(checked) > 30
     for statement in checked:
         parameters = {name: VALUES.get(name, "x") for name in re.findall(r"\$(\w+)", statement)}

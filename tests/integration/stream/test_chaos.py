@@ -7,19 +7,18 @@ import time
 import pytest
 
 from connector.cli.run import run_connector
+from tests.integration.killing import forked
 from tests.integration.stream.harness import (
     IS_FULL_RUN,
     dead_letters,
-    environment,
     intervals_of,
-    process,
     send,
     story,
     wait_until,
 )
 
 SEED = int(os.environ.get("OFFCONN_TEST_SEED", "1"))
-KILLS, STEPS = (24, 12_000) if IS_FULL_RUN else (5, 2500)
+KILLS, STEPS = (200, 16_000) if IS_FULL_RUN else (7, 1200)
 CORE = ("r00", "r05", "r09")
 
 
@@ -28,6 +27,16 @@ def uneven_log(rng):
     events = sorted(
         story(SEED, STEPS, "east") + story(SEED + 1, STEPS, "west"), key=lambda event: event["ts"]
     )
+    # A third network has one step in thirty up to ten minutes late.
+    south = story(SEED + 2, STEPS, "south")
+    delays = {
+        ts: rng.randrange(600) for ts in sorted({event["ts"] for event in south}) if rng.random() < 1 / 30
+    }
+
+    def arrival(event):
+        return event["ts"] + (delays.get(event["ts"], 0) if event["network"] == "south" else 0)
+
+    events = sorted(events + south, key=arrival)
     records, rubbish = [], 0
     for event in events:
         partition = random.Random(event["ts"]).choices(range(3), weights=[90, 9, 1])[0]
@@ -43,7 +52,12 @@ def uneven_log(rng):
     return events, records, rubbish
 
 
-@pytest.mark.timeout(2400)
+def without_late_windows(whole):
+    """A late event is counted on the window in which it arrives, and that depends on the pace."""
+    return whole | {"windows": [window for window in whole["windows"] if window[0] != "south"]}
+
+
+@pytest.mark.timeout(3600)
 def test_the_graph_equals_that_of_an_undisturbed_run(
     kafka, neo4j, kafka_proxy, neo4j_proxy, connection, settings, graph, tmp_path
 ):
@@ -68,36 +82,41 @@ def test_the_graph_equals_that_of_an_undisturbed_run(
         lambda: refuse_briefly(neo4j_proxy),
     ]
     restarts = [lambda: restart(kafka), lambda: restart(neo4j)] * (2 if IS_FULL_RUN else 1)
-    faults = restarts + (cuts * KILLS)[: KILLS - len(restarts)]
+    faults = restarts + (cuts * KILLS)[: max(len(cuts), KILLS // 4)]
+    faults += [None] * (KILLS - len(faults))
     rng.shuffle(faults)
-    options = {"core": ",".join(CORE), "max_buffered_events": 240}
-    env = environment(connection, **kafka_proxy.setting, **neo4j_proxy.setting, **options)
+    fields = (
+        connection | kafka_proxy.setting | neo4j_proxy.setting | {"core": CORE, "max_buffered_events": 240}
+    )
     log = tmp_path / "log"
 
     def wait_for_a_commit(child):
         commits = graph.commits()
-        wait_until(lambda: child.poll() is not None or graph.commits() > commits, seconds=180)
-        assert child.poll() is None, log.read_text()
+        wait_until(lambda: not child.is_alive() or graph.commits() > commits, seconds=180)
+        assert child.is_alive(), log.read_text()
 
     for fault in faults:
-        with process(env, log) as child:
+        with forked(fields, piece_rows=rng.choice([None, None, 200]), log=log) as child:
             wait_for_a_commit(child)
-            # Neo4j is held back meanwhile, or the log could be used up while a server restarts.
-            neo4j_proxy.stall() if fault in restarts else time.sleep(rng.random() / 10)
-            fault()
-            neo4j_proxy.restore()
-            wait_for_a_commit(child)
+            if fault:
+                # Neo4j is held back meanwhile, or the log could be used up while a server restarts.
+                neo4j_proxy.stall() if fault in restarts else time.sleep(rng.random() / 10)
+                fault()
+                neo4j_proxy.restore()
+                wait_for_a_commit(child)
             time.sleep(rng.random() / 10)
-            assert child.poll() is None, log.read_text()
+            assert child.is_alive(), log.read_text()
         assert graph.total("events") < len(events), "the log was used up before the last kill"
     run_connector(settings(core=CORE))
-    disturbed = graph.whole()
+    assert graph.total("events") == len(events)
+    assert graph.rows("MATCH (revision:Revision) RETURN count(*) > 0") == [(True,)]
+    disturbed = without_late_windows(graph.whole())
     letters = {letter["origin"] for letter in dead_letters(settings())}
 
     graph.erase()
     undisturbed = settings(core=CORE, dead_letter_topic=f"{settings().topic}.undisturbed")
     run_connector(undisturbed)
-    assert disturbed == graph.whole()
+    assert disturbed == without_late_windows(graph.whole())
     assert disturbed["intervals"] == intervals_of(events, core=CORE)
     assert letters == {letter["origin"] for letter in dead_letters(undisturbed)}
     assert len(letters) >= rubbish > 0
