@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Self
 
 from connector.config import Settings
-from connector.events import LinkSpec
 from connector.history import Kept, Period
 from connector.history.ledger import OWN_KEYS
 from connector.history.period import Span
@@ -104,10 +103,12 @@ class GraphStore:
         extra: Sequence[Write] = (),
     ) -> None:
         """Write results and checkpoint, all or nothing, unless a newer writer has claimed the scope."""
-        writes = result_writes(outcomes)
+        writes = []
+        # First, since these adopt the user's own Device nodes, which the results then find.
         for outcome in outcomes:
             if self._settings.source_label and outcome.network == self._settings.network:
                 writes += self._the_own_graph().flag_writes(outcome.devices)
+        writes += result_writes(outcomes)
         writes += closing_writes(outcomes, windows)
         self._claims[scope].commit([*writes, *extra], {write.network for write in writes}, checkpoint)
         self._repairing.discard(scope)
@@ -120,10 +121,6 @@ class GraphStore:
         """Let no stored event expire until the scope's next commit, for which a repair is being made."""
         with self._expiring:
             self._repairing.add(scope)
-
-    def read_own_graph(self) -> tuple[list[LinkSpec], list[str]]:
-        self.read_own_inventory()
-        return self._the_own_graph().links, self._the_own_graph().devices
 
     def read_own_inventory(self) -> "Inventory":
         """The user's links and devices. After a claim, this also flags nodes that they have made anew."""

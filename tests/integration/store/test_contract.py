@@ -7,6 +7,7 @@ from itertools import combinations
 import pytest
 
 from connector.errors import InputError, ServerError
+from connector.history.ledger import OWN_KEYS
 from connector.limits import MAX_NAME_LENGTH
 from tests.integration.store.database import SCOPE, event, ring
 
@@ -163,7 +164,8 @@ def test_a_restart_reads_back_exactly_what_was_written(database, monkeypatch):
         assert comparable(stored.devices) == comparable(writer.network.devices())
         assert comparable(stored.links) == comparable(writer.network.links())
         assert comparable(stored.current) == comparable(writer.network.current())
-        assert stored.state == {key: value for key, value in state.items() if value is not None}
+        expected = {key: value for key, value in state.items() if value is not None and key not in OWN_KEYS}
+        assert stored.state == expected
     assert database.writer().checkpoint == checkpoint
 
 
