@@ -5,10 +5,10 @@ import sys
 import numpy as np
 from numpy.typing import NDArray
 
-from offconn_engine._input import QUERY, Kind, Rows, Script, check_question, flat, read_script, whole_number
+from offconn_engine._input import QUERY, Kind, Rows, Script, check_question, read_script, whole_number
 from offconn_engine._kernels.queries import QueryRecursion
 from offconn_engine._kernels.watches import WatchRecursion
-from offconn_engine._schedule import Schedule, localized
+from offconn_engine._schedule import Schedule
 
 # A change is sorted as one number, whose bits are its moment, its pair and its value.
 MOMENT_SHIFT, PAIR_SHIFT = 32, 2
@@ -36,8 +36,8 @@ def solve(
     ([2, 2], [1, 2])
     """
     check_question(kind, k)
-    script = localized(read_script(ops, initial))
-    answers = np.empty(np.count_nonzero(script.ops[:, 0] == QUERY), np.uint8)
+    script = read_script(ops, initial)
+    answers = np.empty(script.moments, np.uint8)
     _answer(script, kind, k, threads, answers, None)
     return answers
 
@@ -56,7 +56,7 @@ def solve_with_cuts(
     [[1, -1]]
     """
     check_question(kind, k)
-    return _answer_with_cuts(localized(read_script(ops, initial)), kind, k, threads)
+    return _answer_with_cuts(read_script(ops, initial), kind, k, threads)
 
 
 def watch(
@@ -82,7 +82,7 @@ def watch(
     [[0, 0, 1], [0, 1, 1], [1, 1, 0]]
     """
     check_question(kind, k)
-    script = localized(read_script(ops, initial, pairs, queries_are_moments=True))
+    script = read_script(ops, initial, pairs, queries_are_moments=True)
     return _follow(script, kind, k, threads, limit)
 
 
@@ -98,22 +98,18 @@ def watch_with_cuts(
 ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     """Return the rows of `watch` and, as in `solve_with_cuts`, a cut that holds at each row's moment."""
     check_question(kind, k)
-    script = localized(read_script(ops, initial, pairs, queries_are_moments=True))
+    script = read_script(ops, initial, pairs, queries_are_moments=True)
     changes = _follow(script, kind, k, threads, limit)
     weak = np.flatnonzero((changes[:, 2] > 0) & (changes[:, 2] < k))
 
     # Each moment's row becomes one query for each of its weak changes.
     is_moment = script.ops[:, 0] == QUERY
     repeats = np.ones(len(script.ops), np.intp)
-    repeats[is_moment] = np.bincount(changes[weak, 0], minlength=np.count_nonzero(is_moment))
+    repeats[is_moment] = np.bincount(changes[weak, 0], minlength=script.moments)
     asking = np.repeat(script.ops, repeats, axis=0)
     asking[asking[:, 0] == QUERY, 1:] = script.pairs[changes[weak, 1]]
-    _, found = _answer_with_cuts(
-        Script(asking, script.initial, script.pairs[:0], script.vertex_count, script.numbers),
-        kind,
-        k,
-        threads,
-    )
+    queries = script._replace(ops=asking, pairs=script.pairs[:0], moments=len(weak))
+    _, found = _answer_with_cuts(queries, kind, k, threads)
     cuts = np.full((len(changes), *found.shape[1:]), -1, np.int64)
     cuts[weak] = found
     return changes, cuts
@@ -127,21 +123,16 @@ def _answer(
     answers: NDArray[np.uint8],
     cuts: NDArray[np.int64] | None,
 ) -> None:
-    schedule = Schedule(QueryRecursion, script, kind, k)
-    if cuts is not None:
-        schedule.timeline.record_cuts(flat(cuts))
+    def solve_block(worker: QueryRecursion, first: int, moments: int) -> None:
+        worker.solve(answers, cuts, first)
 
-    def solve_block(worker: QueryRecursion, first: int, count: int) -> None:
-        block = slice(first, first + count)
-        worker.solve(answers[block].data, None if cuts is None else flat(cuts[block]))
-
-    schedule.run(threads, solve_block)
+    Schedule(QueryRecursion, script, kind, k).run(threads, solve_block, cuts)
 
 
 def _answer_with_cuts(
     script: Script, kind: Kind, k: int, threads: int | None
 ) -> tuple[NDArray[np.uint8], NDArray[np.int64]]:
-    answers = np.empty(np.count_nonzero(script.ops[:, 0] == QUERY), np.uint8)
+    answers = np.empty(script.moments, np.uint8)
     cuts = np.empty((len(answers), 2, 2), np.int64)
     _answer(script, kind, k, threads, answers, cuts)
     if kind != "edge":
@@ -161,8 +152,10 @@ def _follow(script: Script, kind: Kind, k: int, threads: int | None, limit: int 
     # Every block opens with a row for each pair, which is news only if the last block ended otherwise.
     later_rows: list[int] = []
 
+    schedule = Schedule(WatchRecursion, script, kind, k)
+
     def solve_block(worker: WatchRecursion, first: int, moments: int) -> None:
-        rows, last_values = worker.solve(flat(script.pairs), moments, most - sum(later_rows))
+        rows, last_values = worker.solve(schedule.pairs, moments, most - sum(later_rows))
         keys = (rows[:, 0].astype(np.int64) + first) << MOMENT_SHIFT | (rows[:, 1] << PAIR_SHIFT | rows[:, 2])
         keys.sort()
         blocks[first] = keys, last_values
@@ -170,7 +163,7 @@ def _follow(script: Script, kind: Kind, k: int, threads: int | None, limit: int 
 
     too_many = OverflowError(f"the watch has more than {most:,} rows, which is its limit")
     try:
-        Schedule(WatchRecursion, script, kind, k).run(threads, solve_block)
+        schedule.run(threads, solve_block)
     except OverflowError:
         raise too_many from None
 

@@ -4,11 +4,12 @@ import numbers
 import operator
 import os
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from typing import Any, Final, Literal
+from typing import Any, Final, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from offconn_engine._kernels.timeline import survey
 
 INSERT: Final = 0
 DELETE: Final = 1
@@ -20,10 +21,12 @@ Rows = ArrayLike | Iterable[Iterable[int]]
 # The kernels count arcs, up to six for each row, in 32 bits.
 MOST_ROWS = 200_000_000
 LARGEST_VERTEX = np.iinfo(np.int64).max
+# Vertices are renumbered if their numbers exceed the count of all mentions by more than this.
+SPARSENESS = 1024
+NO_EDGES = np.empty((0, 2), np.int32)
 
 
-@dataclass(frozen=True, slots=True)
-class Script:
+class Script(NamedTuple):
     """Checked input, over the vertices 0 to `vertex_count` - 1.
 
     If they were renumbered, vertex v here is the caller's `numbers[v]`.
@@ -33,6 +36,7 @@ class Script:
     initial: NDArray[np.int32]
     pairs: NDArray[np.int32]
     vertex_count: int
+    moments: int
     numbers: NDArray[np.int64] | None
 
     def callers_numbers(self, vertices: NDArray[np.integer]) -> NDArray[np.int64]:
@@ -50,28 +54,57 @@ class Script:
 
 
 def read_script(
-    ops: Rows, initial: Rows | None, pairs: Rows = (), queries_are_moments: bool = False
+    ops: Rows, initial: Rows | None, pairs: Rows = NO_EDGES, queries_are_moments: bool = False
 ) -> Script:
     rows = integer_rows(ops, "ops", 3)
+    edges = NO_EDGES if initial is None else integer_rows(initial, "initial", 2)
+    watched = NO_EDGES if pairs is NO_EDGES else integer_rows(pairs, "pairs", 2)
+    if len(rows) + len(edges) + len(watched) > MOST_ROWS:
+        raise ValueError(f"more than {MOST_ROWS:,} rows in one call: solve the sequence in parts")
+    densest = rows.size + edges.size + watched.size + SPARSENESS
+    return _as_it_stands(rows, edges, watched, densest) or _converted(
+        rows, edges, watched, densest, queries_are_moments
+    )
+
+
+def _as_it_stands(rows: Any, edges: Any, pairs: Any, densest: int) -> Script | None:
+    """The usual case, in one pass: packed arrays of small numbers."""
+    try:
+        least, largest, moments = survey(rows)
+        for ends in (edges, pairs):
+            if len(ends):
+                low, high, _ = survey(ends)
+                least, largest = least | low, high if high > largest else largest
+    except (ValueError, BufferError):  # of another type or layout
+        return None
+    if least < 0 or largest > densest:
+        return None
+    return Script(
+        rows, edges if len(edges) else NO_EDGES, pairs if len(pairs) else NO_EDGES, largest + 1, moments, None
+    )
+
+
+def _converted(
+    rows: NDArray[np.integer],
+    edges: NDArray[np.integer],
+    pairs: NDArray[np.integer],
+    densest: int,
+    queries_are_moments: bool,
+) -> Script:
     if queries_are_moments:
         rows = rows.copy()
         rows[rows[:, 0] == QUERY, 1:] = 0
-    edges = integer_rows(() if initial is None else initial, "initial", 2)
-    watched = integer_rows(pairs, "pairs", 2)
-    mentions = rows.size + edges.size + watched.size
-    if len(rows) + len(edges) + len(watched) > MOST_ROWS:
-        raise ValueError(f"more than {MOST_ROWS:,} rows in one call: solve the sequence in parts")
-
-    largest = max(_largest_in_ops(rows), largest_vertex(edges, "initial"), largest_vertex(watched, "pairs"))
+    largest = max(_largest_in_ops(rows), largest_vertex(edges, "initial"), largest_vertex(pairs, "pairs"))
     numbers = None
-    if largest > mentions + 1024:
+    if largest > densest:
         _check_operations(rows)
-        parts = [part.astype(np.int64) for part in (rows[:, 1:], edges, watched)]
+        parts = [part.astype(np.int64) for part in (rows[:, 1:], edges, pairs)]
         numbers, dense = np.unique(np.concatenate(parts), return_inverse=True)
-        ends, edges, watched = np.split(dense.reshape(-1, 2), [len(rows), len(rows) + len(edges)])
+        ends, edges, pairs = np.split(dense.reshape(-1, 2), [len(rows), len(rows) + len(edges)])
         rows = np.column_stack((rows[:, 0].astype(np.int64), ends))
         largest = len(numbers) - 1
-    return Script(_packed(rows), _packed(edges), _packed(watched), largest + 1, numbers)
+    packed = _packed(rows)
+    return Script(packed, _packed(edges), _packed(pairs), largest + 1, survey(packed)[2], numbers)
 
 
 def check_question(kind: str, k: int) -> None:
@@ -90,7 +123,7 @@ def thread_count(threads: int | None) -> int:
 
 
 def whole_number(value: int, name: str) -> int:
-    if isinstance(value, bool) or not isinstance(value, int | np.integer):
+    if type(value) is not int and (isinstance(value, bool) or not isinstance(value, int | np.integer)):
         raise TypeError(f"{name} must be an integer, not {value!r}")
     return operator.index(value)
 
@@ -98,6 +131,8 @@ def whole_number(value: int, name: str) -> int:
 def integer_rows(given: Rows, name: str, width: int) -> NDArray[np.integer]:
     """An array of `width` integers a row, or an error that names the first row that is not."""
     rows: Any = given
+    if type(rows) is np.ndarray and rows.dtype.kind in "iu" and rows.shape[1:] == (width,):
+        return rows
     if not hasattr(rows, "__array__") and not isinstance(rows, list | tuple):
         if isinstance(rows, str | bytes) or not isinstance(rows, Iterable):
             raise TypeError(f"{name} must be rows of {width} integers, not {type(rows).__name__}")
@@ -164,8 +199,3 @@ def _integers(row: object, place: str, width: int) -> Iterator[int]:
 
 def _packed(rows: NDArray[np.integer]) -> NDArray[np.int32]:
     return np.require(rows, np.int32, ("C_CONTIGUOUS", "ALIGNED", "ENSUREARRAY"))
-
-
-def flat(rows: NDArray[np.integer]) -> memoryview:
-    """A packed array as the kernels take it."""
-    return rows.reshape(-1).data

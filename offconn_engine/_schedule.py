@@ -6,141 +6,161 @@ neither do the results.
 """
 
 import threading
+from collections import defaultdict
 from collections.abc import Callable
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
-from offconn_engine._input import Kind, Script, flat, thread_count
+from offconn_engine import _tuning
+from offconn_engine._input import Kind, Script, thread_count
 from offconn_engine._kernels.block_tree import BlockTree
 from offconn_engine._kernels.bridge_forest import BridgeForest
 from offconn_engine._kernels.cactus import Cactus
 from offconn_engine._kernels.palm_tree import PalmTree
 from offconn_engine._kernels.problem import static_problem
-from offconn_engine._kernels.queries import QueryRecursion
+from offconn_engine._kernels.queries import LANE_COUNT, QueryRecursion
 from offconn_engine._kernels.recursion import Recursion
 from offconn_engine._kernels.reduction import Reduction, decompose_whole
 from offconn_engine._kernels.spqr_reduction import SpqrReduction
 from offconn_engine._kernels.timeline import Timeline
 
-# Shorter blocks would spend their time in Python.
-SHORTEST_BLOCK = 8192
-# Below this many vertices, edges and operations, a call is over before Ctrl-C could matter.
-QUICK_JOB = 50_000
-# Up to this many vertices and edges, a graph stays in the processor's cache in any order.
-CACHED_GRAPH = 50_000
-# Each thread holds a copy of the graph. By default, all together stay near this many vertices and edges.
-DEFAULT_THREADS_BUDGET = 5_000_000
-
-
-class Method(NamedTuple):
-    """A reduction, and the shape of the recursion that measured fastest with it."""
-
-    reduction: type[Reduction]
-    patience: int
-    fan_out: int = 4
-
-    def new_reduction(self) -> Reduction:
-        return self.reduction(PalmTree())
-
-
-METHODS = {
-    ("edge", 1): Method(Reduction, patience=8),
-    ("vertex", 1): Method(Reduction, patience=8),
-    ("edge", 2): Method(BridgeForest, patience=8),
-    ("vertex", 2): Method(BlockTree, patience=10),
-    ("edge", 3): Method(Cactus, patience=14),
-    ("vertex", 3): Method(SpqrReduction, patience=25),
+REDUCTIONS: dict[tuple[str, int], type[Reduction]] = {
+    ("edge", 1): Reduction,
+    ("vertex", 1): Reduction,
+    ("edge", 2): BridgeForest,
+    ("vertex", 2): BlockTree,
+    ("edge", 3): Cactus,
+    ("vertex", 3): SpqrReduction,
 }
 
-
-def method_for(kind: Kind, k: int) -> Method:
-    return METHODS["edge" if kind == "edge" else "vertex", k]
-
-
-def localized(script: Script) -> Script:
-    """Renumber a large graph in depth-first order, if it will be searched often enough to repay that.
-
-    Searches then walk through memory mostly in order, at about half the cost.
-    """
-    size = script.vertex_count + len(script.initial)
-    if size < CACHED_GRAPH or len(script.ops) < size:
-        return script
-    tree = PalmTree()
-    decompose_whole(static_problem(script.vertex_count, script.initial), [Reduction(tree)])
-    position, vertex = (np.asarray(array)[: tree.count] for array in (tree.position, tree.vertex))
-    # Whole rows are faster to look up than two columns, and a few at a time stay in the cache.
-    ops = np.empty_like(script.ops)
-    for start in range(0, len(ops), SHORTEST_BLOCK):
-        rows = slice(start, start + SHORTEST_BLOCK)
-        position.take(script.ops[rows], mode="clip", out=ops[rows])
-        ops[rows, 0] = script.ops[rows, 0]
-    u, v = position.take(script.initial).T
-    keys = np.sort(np.maximum(u, v).astype(np.int64) << 32 | np.minimum(u, v))[::-1]
-    initial = np.column_stack(((keys & 0xFFFFFFFF).astype(np.int32), (keys >> 32).astype(np.int32)))
-    return Script(ops, initial, position.take(script.pairs), tree.count, script.callers_numbers(vertex))
-
-
 Worker = TypeVar("Worker", bound=Recursion)
+
+# Making the work arrays is most of a small job, so quick jobs leave theirs here for the next.
+SPARE_WORKSPACES: defaultdict[tuple[type, Kind, int], list[tuple[Timeline, Any]]] = defaultdict(list)
 
 
 class Schedule(Generic[Worker]):
     """Threads take turns to read a block from the one timeline, and solve their blocks side by side."""
 
     def __init__(self, recursion: type[Worker], script: Script, kind: Kind, k: int) -> None:
-        self.timeline = Timeline(script.vertex_count, k, kind == "separator")
-        self._script = script
-        method = method_for(kind, k)
-        self._new_worker: Callable[[], Worker] = lambda: recursion(
-            method.new_reduction(), kind != "edge", method.fan_out, method.patience
-        )
-        self._with_queries = issubclass(recursion, QueryRecursion)
-        self._reading = threading.Lock()
-        self._next_row = 0
-        self._next_moment = 0
+        self._recursion, self._script, self._kind, self._k = recursion, script, kind, k
+        self._with_queries = recursion is QueryRecursion
+        self._blocks = 0
+        self._has_failed = False
+        # The watched pairs, as the problems number them.
+        self.pairs = script.pairs
 
-    def run(self, threads: int | None, solve: Callable[[Worker, int, int], None]) -> None:
+    def run(
+        self,
+        threads: int | None,
+        solve: Callable[[Worker, int, int], None],
+        cuts: NDArray[np.int64] | None = None,
+    ) -> None:
         """Call `solve(worker, first moment, moments)` with each block that has a moment in `worker.root`."""
-        script = self._script
+        ops, initial, pairs, vertex_count, moments, _ = self._script
         count = thread_count(threads)
-        self.timeline.load(flat(script.initial))
-        if threads is None:
-            count = min(count, max(2, DEFAULT_THREADS_BUDGET // (1 + self.timeline.size())))
-        count = min(count, 1 + (len(script.ops) - 1) // self._block_length())
         # Every pair may change at every moment.
-        most_work = self.timeline.size() + len(script.pairs) + len(script.ops) * (1 + len(script.pairs) // 16)
-        if count <= 1 and most_work < QUICK_JOB:
-            self._work(self._new_worker(), solve)
+        most_work = vertex_count + len(initial) + len(ops) + len(pairs) * (1 + moments // 16)
+        if most_work >= _tuning.QUICK_JOB or (count > 1 and len(ops) >= 2 * _tuning.SHORTEST_BLOCK):
+            self._run_in_threads(count, threads is None, solve, cuts)
             return
-        # The main thread only waits, so that it sees Ctrl-C at once.
-        workers = [self._new_worker() for _ in range(max(count, 1))]
+        spares = SPARE_WORKSPACES[self._recursion, self._kind, self._k]
+        try:
+            self._timeline, worker = spares.pop()
+        except IndexError:
+            self._timeline, worker = self._new_timeline(), self._new_worker()
+        self._timeline.start(vertex_count, initial, ops, cuts, None)
+        while block := self._read_block(worker):
+            solve(worker, *block)
+        self._timeline.release()
+        worker.release()
+        spares.append((self._timeline, worker))
+
+    def _run_in_threads(
+        self,
+        count: int,
+        spares_memory: bool,
+        solve: Callable[[Worker, int, int], None],
+        cuts: NDArray[np.int64] | None,
+    ) -> None:
+        """The main thread only waits, so that it sees Ctrl-C at once."""
+        self._start_large(cuts)
+        if spares_memory:
+            count = min(count, max(2, _tuning.DEFAULT_THREADS_BUDGET // (1 + self._timeline.size())))
+        workers = [self._new_worker() for _ in range(min(count, self._blocks_left()))]
+        reading = threading.Lock()
+
+        def work(worker: Worker) -> None:
+            while not worker.cancelled:
+                with reading:
+                    block = self._read_block(worker)
+                if not block:
+                    return
+                solve(worker, *block)
+
         with ThreadPoolExecutor(len(workers), "offconn-engine") as pool:
             try:
-                futures = [pool.submit(self._work, worker, solve) for worker in workers]
+                futures = [pool.submit(work, worker) for worker in workers]
                 for future in wait(futures, return_when=FIRST_EXCEPTION).done:
                     future.result()
             finally:
                 for worker in workers:
                     worker.cancelled = True
 
-    def _block_length(self) -> int:
-        return max(SHORTEST_BLOCK, self.timeline.size() // 2, len(self._script.pairs))
+    def _start_large(self, cuts: NDArray[np.int64] | None) -> None:
+        """Renumber a large graph in depth-first order, if it will be searched often enough to repay that.
 
-    def _work(self, worker: Worker, solve: Callable[[Worker, int, int], None]) -> None:
-        ops = self._script.ops
-        while not worker.cancelled:
-            with self._reading:
-                start, first_moment = self._next_row, self._next_moment
-                if start >= len(ops):
-                    return
-                self._next_row += self._block_length()
-                moments = self.timeline.read(
-                    flat(ops[start : self._next_row]), worker.root, self._with_queries
-                )
-                if moments < 0:
-                    self._next_row = len(ops)
-                    raise self._script.complaint_about(start + ~moments)
-                self._next_moment += moments
+        Searches then walk through memory mostly in order, at about half the cost.
+        """
+        ops, initial, pairs, vertex_count, _, _ = self._script
+        tree = None
+        if _tuning.CACHED_GRAPH <= vertex_count + len(initial) <= len(ops):
+            tree = PalmTree()
+            decompose_whole(static_problem(vertex_count, initial), [Reduction(tree)])
+            entries = np.asarray(tree.entry)[:vertex_count][::-1]
+            loops = np.flatnonzero(initial[:, 0] == initial[:, 1])
+            # A search tries the last edges first, and so finds the same tree again.
+            order = np.asarray(tree.frond_edge)[: tree.frond_count], entries[entries >= 0], loops
+            initial = initial.take(np.concatenate(order), axis=0)
+            self.pairs = np.asarray(tree.position).take(pairs)
+        self._timeline = self._new_timeline()
+        self._timeline.start(vertex_count, initial, ops, cuts, tree)
+
+    def _new_timeline(self) -> Timeline:
+        return Timeline(self._k, self._kind == "separator")
+
+    def _new_worker(self) -> Worker:
+        question = "edge" if self._kind == "edge" else "vertex", self._k
+        reduction = REDUCTIONS[question](PalmTree())
+        return self._recursion(reduction, self._kind != "edge", _tuning.TUNINGS[question])
+
+    def _read_block(self, worker: Worker) -> tuple[int, int] | None:
+        """Put the next block that has a moment in `worker.root`. Return its first moment and their count."""
+        timeline = self._timeline
+        while (rows := len(self._script.ops) - timeline.rows_read) and not self._has_failed:
+            first = timeline.moments_read
+            if rows > _tuning.SHORTEST_BLOCK:
+                rows = -(-rows // self._blocks_left())
+            moments = timeline.read(rows, worker.root, self._with_queries)
+            self._blocks += 1
+            if moments < 0:
+                self._has_failed = True
+                raise self._script.complaint_about(timeline.rows_read)
             if moments:
-                solve(worker, first_moment, moments)
+                return first, moments
+        return None
+
+    def _blocks_left(self) -> int:
+        """Blocks are of one length, and even in number, so that two threads finish together."""
+        script, timeline = self._script, self._timeline
+        length = max(_tuning.SHORTEST_BLOCK, timeline.size() // 2, len(script.pairs))
+        if self._with_queries:
+            filling_lanes = LANE_COUNT * len(script.ops) // (1 + script.moments)
+            length = max(length, min(filling_lanes, _tuning.LONGEST_SPARSE_BLOCK))
+        left = (len(script.ops) - timeline.rows_read) / length
+        if self._blocks + left < 1.5:
+            return 1
+        return max(1, 2 * round((self._blocks + left) / 2) - self._blocks)

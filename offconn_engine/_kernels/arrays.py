@@ -8,6 +8,16 @@ def ints(length: int) -> memoryview:
     return np.empty(length, np.int32).data
 
 
+def words(length: int) -> memoryview:
+    """Uninitialised words of 64 bits."""
+    return np.empty(length, np.ulonglong).data
+
+
+def flags(length: int) -> memoryview:
+    """Bytes, all 0."""
+    return np.zeros(length, np.uint8).data
+
+
 def filled(length: int, value: int) -> memoryview:
     return np.full(length, value, np.int32).data
 
@@ -21,5 +31,5 @@ def extended(old: memoryview, length: int) -> memoryview:
 
 
 def room_for(count: int) -> int:
-    """A capacity with enough to spare that growing is rare."""
-    return count + count // 2 + 16
+    """A capacity with enough to spare that growing is rare, but little beside a large count."""
+    return count + min(count // 2, count // 32 + 4096) + 16

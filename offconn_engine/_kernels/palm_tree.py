@@ -30,9 +30,8 @@ class PalmTree:
             v = self.frond_source[frond]
             self.low[v] = min(self.low[v], self.frond_target[frond])
         for v in range(self.count - 1, 0, -1):
-            parent = self.parent[v]
-            if parent >= 0:
-                self.low[parent] = min(self.low[parent], self.low[v])
+            parent = max(self.parent[v], 0)  # a root changes nothing, since `low[0]` is 0
+            self.low[parent] = min(self.low[parent], self.low[v])
         return 0
 
     def measure_subtrees(self) -> None:
@@ -47,10 +46,14 @@ class PalmTree:
         for v in range(self.count):
             self.first_arc[v] = -1
             self.position[v] = -1
+        living = 0
         for edge in range(problem.transient_count):
-            if problem.born[edge] <= born_by and problem.dies[edge] >= dies_from:
-                self._link(2 * edge, problem.ends[2 * edge])
-                self._link(2 * edge + 1, problem.ends[2 * edge + 1])
+            self.frond_edge[living] = edge  # which is free until the search
+            living += (problem.born[edge] <= born_by) & (problem.dies[edge] >= dies_from)
+        for index in range(living):
+            edge = self.frond_edge[index]
+            self._link(2 * edge, problem.ends[2 * edge])
+            self._link(2 * edge + 1, problem.ends[2 * edge + 1])
         for arc in range(2 * problem.transient_count, 2 * problem.edge_count):
             self._link(arc, problem.ends[arc])
 

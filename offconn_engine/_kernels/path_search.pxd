@@ -8,17 +8,16 @@ cdef int FOREVER
 cdef class PathSearch:
     cdef long long credit
     cdef Py_ssize_t vertex_room, edge_room, trail_length
-    cdef int stamp, moment, start, goal, enclosed, paths_last_until
+    cdef Py_ssize_t stamp, moment, start, goal, enclosed, paths_last_until
     cdef int[::1] first, arc, neighbour, life, flow, trail, seen, via, via_arc, queue, done, queued, cut
 
     cdef int load(self, Problem problem) except -1 nogil
     cdef int count_paths(self, Problem problem, int moment, int start, int goal, int limit) noexcept nogil
     @cython.locals(side=int)
     cdef inline bint _add_path(self, Problem problem) noexcept nogil
-    cdef inline int degree(self, int v) noexcept nogil
-    cdef inline bint is_alive(self, int arc) noexcept nogil
-    cdef inline void rely_on(self, int arc) noexcept nogil
-    cdef inline void set_flow(self, int slot, int value) noexcept nogil
+    cdef bint has_weak_end(self, int moment, int start, int goal, int paths) noexcept nogil
+    @cython.locals(living=int)
+    cdef inline bint _has_few_edges(self, int v, int most) noexcept nogil
     cdef int begin(self, Problem problem, int limit) noexcept nogil
     cdef inline void plant(self, int side, int root) noexcept nogil
     cdef void mark_root(self, int side, int root) noexcept nogil
@@ -43,3 +42,9 @@ cdef class VertexPathSearch(PathSearch):
     cdef inline void _step(self, int side, int earlier, int later) noexcept nogil
     cdef bint has_reached(self, int v) noexcept nogil
     cdef void find_cut(self, Problem problem) noexcept nogil
+
+
+cdef int degree(PathSearch search, Py_ssize_t v) noexcept nogil
+cdef bint is_alive(PathSearch search, Py_ssize_t arc) noexcept nogil
+cdef void rely_on(PathSearch search, Py_ssize_t arc) noexcept nogil
+cdef void set_flow(PathSearch search, Py_ssize_t slot, int value) noexcept nogil

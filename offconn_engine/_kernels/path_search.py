@@ -80,8 +80,8 @@ class PathSearch:
                 if self.done[side] == self.queued[side]:
                     self.enclosed = side
                     return False
-            forward = self.degree(self.queue[self.done[0]])
-            backward = self.degree(self.queue[self.done[1]])
+            forward = degree(self, self.queue[self.done[0]])
+            backward = degree(self, self.queue[self.done[1]])
             side = ahead + forward > backward
             ahead += -backward if side else forward
             self.credit -= 2 + (backward if side else forward)
@@ -91,19 +91,18 @@ class PathSearch:
             if self.expand(problem, side, self.queue[self.done[side] - 1]):
                 return True
 
-    def degree(self, v: int) -> int:
-        return self.first[v + 1] - self.first[v]
+    def has_weak_end(self, moment: int, start: int, goal: int, paths: int) -> bool:
+        """Whether an end plainly has no more edges than this at the moment."""
+        self.moment = moment
+        return start != goal and (self._has_few_edges(start, paths) or self._has_few_edges(goal, paths))
 
-    def is_alive(self, arc: int) -> bool:
-        return (self.life[arc & ~1] <= self.moment) & (self.moment < self.life[arc | 1])
-
-    def rely_on(self, arc: int) -> None:
-        self.paths_last_until = min(self.paths_last_until, self.life[arc | 1])
-
-    def set_flow(self, slot: int, value: int) -> None:
-        self.flow[slot] = value
-        self.trail[self.trail_length] = slot
-        self.trail_length += 1
+    def _has_few_edges(self, v: int, most: int) -> bool:
+        if degree(self, v) > 2 * most + 4:
+            return False
+        living = 0
+        for place in range(self.first[v], self.first[v + 1]):
+            living += is_alive(self, self.arc[place])
+        return living <= most
 
     def begin(self, problem: Problem, limit: int) -> int:
         """Return the number of paths that need no search."""
@@ -127,7 +126,7 @@ class PathSearch:
             arc = self.arc[place]
             v = self.neighbour[place]
             # Side 1 walks against the flow that it would add.
-            if self.is_alive(arc) & (self.flow[arc ^ side] < 0) & (self.seen[v] != mine):
+            if is_alive(self, arc) & (self.flow[arc ^ side] < 0) & (self.seen[v] != mine):
                 if self.seen[v] == mine ^ 1:
                     self._send(problem, arc, side)
                     self._send(problem, self.via[v], 1 - side)
@@ -142,11 +141,11 @@ class PathSearch:
     def _send(self, problem: Problem, arc: int, side: int) -> None:
         """Add flow from a side's root to the end of this arc. `flow[a]` is -1 unless a path uses a."""
         while arc >= 0:
-            self.rely_on(arc)
+            rely_on(self, arc)
             if self.flow[arc ^ side ^ 1] >= 0:
                 self.flow[arc ^ side ^ 1] = -1
             else:
-                self.set_flow(arc ^ side, 0)
+                set_flow(self, arc ^ side, 0)
             arc = self.via[problem.ends[arc]]
 
     def find_cut(self, problem: Problem) -> None:
@@ -155,7 +154,7 @@ class PathSearch:
         for index in range(self.enclosed * self.vertex_room, self.queued[self.enclosed]):
             here = self.queue[index]
             for place in range(self.first[here], self.first[here + 1]):
-                if self.is_alive(self.arc[place]) and not self.has_reached(self.neighbour[place]):
+                if is_alive(self, self.arc[place]) and not self.has_reached(self.neighbour[place]):
                     self.cut[size] = problem.origin[self.arc[place] >> 1]
                     size += 1
 
@@ -203,12 +202,12 @@ class VertexPathSearch(PathSearch):
 
     def begin(self, problem: Problem, limit: int) -> int:
         """Edges that join the pair directly are paths of their own, and are in every cut."""
-        lesser = self.start if self.degree(self.start) < self.degree(self.goal) else self.goal
-        self.credit -= self.degree(lesser)
+        lesser = self.start if degree(self, self.start) < degree(self, self.goal) else self.goal
+        self.credit -= degree(self, lesser)
         self.direct = 0
         for place in range(self.first[lesser], self.first[lesser + 1]):
-            if self.neighbour[place] == self.start + self.goal - lesser and self.is_alive(self.arc[place]):
-                self.rely_on(self.arc[place])
+            if self.neighbour[place] == self.start + self.goal - lesser and is_alive(self, self.arc[place]):
+                rely_on(self, self.arc[place])
                 if self.direct == limit - 1:
                     return limit
                 self.cut[self.direct] = problem.origin[self.arc[place] >> 1]
@@ -228,7 +227,7 @@ class VertexPathSearch(PathSearch):
         barred = other_root if self.via[far] < 0 else -1
         for place in range(self.first[here], self.first[here + 1]):
             v = self.neighbour[place]
-            is_open = self.is_alive(self.arc[place]) & (self.seen[2 * v + side] != mine) & (v != barred)
+            is_open = is_alive(self, self.arc[place]) & (self.seen[2 * v + side] != mine) & (v != barred)
             if is_open:
                 self.via_arc[2 * v + side] = self.arc[place]
                 if self._reach(side, far, 2 * v + side):
@@ -272,9 +271,9 @@ class VertexPathSearch(PathSearch):
         if earlier >> 1 == later >> 1:
             self.flow[earlier] = self.flow[later] = -1
         else:
-            self.set_flow(later, earlier >> 1)
-            self.set_flow(earlier, later >> 1)
-            self.rely_on(self.via_arc[later])
+            set_flow(self, later, earlier >> 1)
+            set_flow(self, earlier, later >> 1)
+            rely_on(self, self.via_arc[later])
 
     def has_reached(self, v: int) -> bool:
         return self.seen[2 * v + self.enclosed] == self.stamp + self.enclosed
@@ -289,5 +288,26 @@ class VertexPathSearch(PathSearch):
                 near = 2 * self.neighbour[place] + side
                 if self.seen[near] == mine and self.seen[near ^ 1] != mine:
                     self.seen[near ^ 1] = mine  # so that it is listed once
-                    self.cut[size] = ~problem.name[near >> 1]
+                    self.cut[size] = problem.origin_of_vertex(near >> 1)
                     size += 1
+
+
+# These are functions because the compiler will not inline an inherited method.
+
+
+def degree(search: PathSearch, v: int) -> int:
+    return search.first[v + 1] - search.first[v]
+
+
+def is_alive(search: PathSearch, arc: int) -> bool:
+    return (search.life[arc & ~1] <= search.moment) & (search.moment < search.life[arc | 1])
+
+
+def rely_on(search: PathSearch, arc: int) -> None:
+    search.paths_last_until = min(search.paths_last_until, search.life[arc | 1])
+
+
+def set_flow(search: PathSearch, slot: int, value: int) -> None:
+    search.flow[slot] = value
+    search.trail[search.trail_length] = slot
+    search.trail_length += 1

@@ -12,9 +12,9 @@ class Problem:
     Edge e joins `ends[2e]` and `ends[2e + 1]`. The first `transient_count` edges exist from the
     moment `born[e]` up to, not including, `dies[e]`; the others are permanent.
 
-    What can be cut here stands for something that can be cut in the user's graph. Edge e stands
-    for the edge `origin[e]` of the outermost problem or, where that is negative, for the vertex
-    `~origin[e]`. Where vertices can be cut, v stands for the vertex `name[v]`.
+    What can be cut here stands for something that can be cut in the user's graph. Where vertices can
+    be cut, v stands for the vertex `name[v]`. What edge e stands for is its `origin[e]`: the number of a
+    real edge, below `origin_count` if it is transient, or what `origin_of_vertex` gives, which is negative.
 
     Question q asks about `asked[2q]` and `asked[2q + 1]`, whose connectivity is known to lie
     between `floor[q]` and `ceiling[q]`. `label[q]` is its moment if it is a query, and its pair's
@@ -24,7 +24,8 @@ class Problem:
     def __init__(self) -> None:
         self.vertex_count = self.edge_count = self.transient_count = self.question_count = 0
         self.vertex_room = self.edge_room = self.transient_room = self.question_room = -1
-        self.ends = self.origin = ints(0)
+        self.ends = self.origin = self.origin_ends = ints(0)
+        self.origin_count = self.failed_searches = self.searches_to_skip = 0
         self.child: Problem = None  # type: ignore[assignment]  # made by `make_child`
 
     def reset(self, vertices: int, transients: int, questions: int) -> int:
@@ -41,12 +42,41 @@ class Problem:
 
     def add_edge(self, u: int, v: int, origin: int) -> int:
         edge = self.edge_count
-        self.reserve_edges(edge + 1)
+        if edge >= self.edge_room:
+            self._extend_edges(edge + edge // 4 + 1)
         self.ends[2 * edge] = u
         self.ends[2 * edge + 1] = v
         self.origin[edge] = origin
         self.edge_count = edge + 1
         return 0
+
+    def origin_of_vertex(self, v: int) -> int:
+        return ~self.name[v]
+
+    def name_origins(self, count: int) -> int:
+        """In the outermost problem, note the ends of each edge, as the user calls them, under its origin."""
+        if 2 * count > len(self.origin_ends):
+            self._allocate_origins(count)
+        for arc in range(2 * self.edge_count):
+            self.origin_ends[2 * self.origin[arc >> 1] + (arc & 1)] = self.name[self.ends[arc]]
+        return 0
+
+    def end_of_origin(self, origin: int, end: int) -> int:
+        """After `name_origins`, end 0 or 1 of the edge that an origin stands for; or its vertex."""
+        return self.origin_ends[2 * origin + end] if origin >= 0 else ~origin
+
+    def multiply_edges(self, times: int) -> None:
+        """Make each edge this many parallel ones. There must be room."""
+        for copy in range(times * self.edge_count - 1, -1, -1):
+            edge = copy // times
+            self.ends[2 * copy] = self.ends[2 * edge]
+            self.ends[2 * copy + 1] = self.ends[2 * edge + 1]
+            self.origin[copy] = self.origin[edge]
+            if edge < self.transient_count:
+                self.born[copy] = self.born[edge]
+                self.dies[copy] = self.dies[edge]
+        self.edge_count *= times
+        self.transient_count *= times
 
     def reserve_edges(self, count: int) -> int:
         return self._extend_edges(count) if count > self.edge_room else 0
@@ -69,9 +99,28 @@ class Problem:
             self.question_room = room
         return 0
 
+    def is_due_a_search(self) -> bool:
+        """The problems of one depth are much alike, so the more searches fail here, the more go without."""
+        self.searches_to_skip -= 1
+        return self.searches_to_skip < 0
+
+    def note_search(self, succeeded: bool) -> None:
+        self.failed_searches = 0 if succeeded else self.failed_searches + 1
+        self.searches_to_skip = max(0, self.failed_searches - 1)
+
+    def forget_searches(self) -> None:
+        """A block must not depend on those that its thread solved before."""
+        self.failed_searches = self.searches_to_skip = 0
+        if self.child is not None:
+            self.child.forget_searches()
+
     def make_child(self) -> int:
         """All the subproblems of this one take turns in one child."""
         self.child = Problem()
+        return 0
+
+    def _allocate_origins(self, count: int) -> int:
+        self.origin_ends = ints(2 * room_for(count))
         return 0
 
     def _allocate(self, vertices: int, transients: int, questions: int) -> int:
@@ -83,8 +132,8 @@ class Problem:
             room = room_for(transients)
             self.born = ints(room)
             self.dies = ints(room)
-            self.reserve_edges(room)
-            self.transient_room = room
+            self.reserve_edges(transients)
+            self.transient_room = min(room, self.edge_room)
         return self.reserve_questions(questions)
 
 

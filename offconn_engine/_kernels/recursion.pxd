@@ -5,6 +5,11 @@ from offconn_engine._kernels.problem cimport Problem
 from offconn_engine._kernels.reduction cimport Reduction
 
 
+cdef struct Weights:
+    long long patience, lane_cost, fan_out, most_parts, steady_per_transient, dwarfing
+    long long few_queries, least_search, sweep_patience
+
+
 cdef class Recursion:
     cdef Reduction reduction
     cdef readonly Problem root
@@ -12,11 +17,12 @@ cdef class Recursion:
     cdef readonly long long work
     cdef PathSearch search
     cdef bint wants_cuts, by_vertex
-    cdef long long fan_out, patience, share
+    cdef Weights tuning
+    cdef long long share
 
     cdef int settle(self, int label, int moment, int value) except -1 nogil
     cdef bint dwarfs_its_changes(self, Problem problem) noexcept nogil
-    cdef int start_search(self, Problem problem) except -1 nogil
+    cdef int start_search(self, Problem problem, long long budget) except -1 nogil
     cdef int narrow(self, Problem parent, int first, int stop, int since, int until) except -1 nogil
     cdef inline int _pass_questions(self, Problem parent, Problem child, int first, int stop, int since) except -1 nogil
     @cython.locals(count=Py_ssize_t, changing=Py_ssize_t)

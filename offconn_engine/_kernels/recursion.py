@@ -5,6 +5,7 @@ import cython
 from offconn_engine._kernels.path_search import PathSearch, VertexPathSearch
 from offconn_engine._kernels.problem import Problem
 from offconn_engine._kernels.reduction import Reduction
+from offconn_engine._tuning import Tuning
 
 
 class Recursion:
@@ -15,16 +16,19 @@ class Recursion:
     splitting it costs, so searching never changes the order of the running time.
     """
 
-    def __init__(self, reduction: Reduction, by_vertex: bool, fan_out: int, patience: int) -> None:
+    def __init__(self, reduction: Reduction, by_vertex: bool, tuning: Tuning) -> None:
         self.reduction = reduction
         self.by_vertex = by_vertex
         self.search = VertexPathSearch() if by_vertex else PathSearch()
-        self.fan_out = fan_out
-        self.patience = patience
+        # Compiled, this is a C struct, which is filled from a dictionary.
+        self.tuning: Tuning = tuning._asdict() if cython.compiled else tuning  # type: ignore[assignment]
         self.root = Problem()
         self.cancelled = False
         self.wants_cuts = False
         self.work = 0  # the vertices, edges and questions that `narrow` has looked at
+
+    def release(self) -> None:
+        """Let go of the caller's arrays."""
 
     def settle(self, label: int, moment: int, value: int) -> int:
         """Take the answer to a question, which holds from this moment to the end of its range."""
@@ -34,11 +38,11 @@ class Recursion:
     def dwarfs_its_changes(self, problem: Problem) -> bool:
         """Whether one reduction for the whole range would shrink the graph severalfold."""
         activity = problem.transient_count + problem.question_count
-        return problem.vertex_count + problem.edge_count > 16 * activity + 64
+        return problem.vertex_count + problem.edge_count > self.tuning.dwarfing * activity + 64
 
-    def start_search(self, problem: Problem) -> int:
-        """Give each question its `share` of the credit, and a head start to even out the costly ones."""
-        self.share = self.patience * (problem.vertex_count + problem.edge_count) // problem.question_count
+    def start_search(self, problem: Problem, budget: int) -> int:
+        """Give each question its `share` of the budget, and a head start to even out the costly ones."""
+        self.share = budget // problem.question_count
         self.search.credit = self.share * (2 + problem.question_count // 32)
         return self.search.load(problem)
 
@@ -53,6 +57,7 @@ class Recursion:
         self.work += parent.vertex_count + parent.edge_count + stop - first
         self.reduction.examine(parent, since, until)
         parent.child.reset(parent.vertex_count, parent.transient_count, stop - first)
+        parent.child.origin_count = parent.origin_count
         self._pass_questions(parent, parent.child, first, stop, since)
         if parent.child.question_count:
             self._pass_transients(parent, parent.child, since, until)

@@ -2,209 +2,293 @@
 
 import cython
 import numpy as np
+from numpy.typing import NDArray
 
-from offconn_engine._kernels.arrays import extended, filled, ints, room_for
+from offconn_engine._kernels.arrays import extended, flags, ints
+from offconn_engine._kernels.degrees import Degrees
+from offconn_engine._kernels.pair_table import PairTable
+from offconn_engine._kernels.palm_tree import PalmTree
 from offconn_engine._kernels.problem import Problem
+
+Rows = NDArray[np.int32]
 
 INSERT = 0
 DELETE = 1
 QUERY = 2
-UNTOUCHED = -2
 FOREVER = 0x7FFFFFFF
+# Rows are read this many at a time, so that their pairs can be looked up together.
+CHUNK = 512
+
+
+def survey(rows: Rows) -> tuple[int, int, int]:
+    """The least and the greatest of 0 and all the numbers, and how many rows start as queries do."""
+    least = greatest = queries = 0
+    last = rows.shape[1] - 1
+    with cython.nogil:
+        for row in range(len(rows)):
+            least = min(least, rows[row, 0], rows[row, 1], rows[row, last])
+            greatest = max(greatest, rows[row, 0], rows[row, 1], rows[row, last])
+            queries += rows[row, 0] == QUERY
+    return least, greatest, queries
 
 
 class Timeline:
     """The graph as it stands after the rows read so far.
 
-    It is a chained hash table of vertex pairs: pair p joins `ends[2p]` <= `ends[2p + 1]` by
-    `copies[p]` edges. No more than k of them can matter, so no more reach the problem. Within a
-    block, a pair's living transient edges form a stack from `newest[p]` through `older`.
+    Its edges are in `table`, unless it `is_sieved`: where rows are few, an initial edge stays out if
+    no row has `touched` both its ends. The table and the problems call the vertex v `position[v]` if
+    the graph `is_renumbered`.
+
+    No more than k copies of a pair can matter, so no more are counted. Copy c of pair p has lived since
+    the moment `born[most_copies * p + c]` of the block. It becomes a transient edge when it is deleted,
+    or when the block ends unless it has lived throughout. An edge's origin is its pair.
     """
 
-    def __init__(self, vertex_count: int, k: int, uncuttable_edges: bool) -> None:
-        self.vertex_count = vertex_count
+    def __init__(self, k: int, uncuttable_edges: bool) -> None:
         self.k = k
         # An edge that cannot be cut is k parallel edges.
         self.weight = k if uncuttable_edges else 1
-        self.pair_count = self.empty_pairs = self.pair_room = 0
-        self.ends = self.copies = ints(0)
-        self.degree = filled(vertex_count, 0)
-        self.wants_cuts = False
-        self.queries_read = 0
+        self.most_copies = k // self.weight
+        self.table = PairTable()
+        self.degrees = Degrees()
+        self.born = ints(0)
+        self.chunk_ends = ints(2 * CHUNK)
+        self.chunk_pair = ints(CHUNK)
+        self.chunk_row = ints(CHUNK)
+        self.chunk_moment = ints(CHUNK)
 
-    def record_cuts(self, cuts: memoryview) -> None:
-        """Give each query with an end of degree 1 or 2 that end's edges as its cut, for a start."""
-        self.cuts = cuts
-        self.neighbour_sum = np.zeros(self.vertex_count, np.ulonglong).data
-        self.neighbour_squares = np.zeros(self.vertex_count, np.ulonglong).data
-        self.wants_cuts = True
+    def start(
+        self,
+        vertex_count: int,
+        initial: Rows,
+        ops: Rows,
+        cuts: NDArray[np.int64] | None,
+        order: PalmTree | None,
+    ) -> None:
+        """Begin a sequence. In `cuts`, a query with an end of degree 1 or 2 gets its edges, for a start."""
+        self.vertex_count = vertex_count
+        self.initial = initial
+        self.ops = ops
+        self.wants_cuts = cuts is not None
+        if cuts is not None:
+            self.cuts = cuts
+        self.is_renumbered = order is not None
+        if order is not None:
+            self.position = order.position
+            self.vertex = order.vertex
+        self.rows_read = self.moments_read = 0
+        self.is_sieved = CHUNK + 2 * len(self.ops) < len(self.initial)
+        if self.is_sieved:
+            self.touched = flags(vertex_count)
+        with cython.nogil:
+            self._load()
+
+    def release(self) -> None:
+        """Let go of the caller's arrays."""
+        self.initial = self.ops = self.cuts = None  # type: ignore[assignment]
 
     def size(self) -> int:
-        return self.vertex_count + self.pair_count - self.empty_pairs
+        return self.vertex_count + self.outside_table + self.living_pairs
 
-    def load(self, edges: memoryview) -> None:
-        """Insert the starting edges, given as consecutive ends."""
-        count = len(edges) // 2
-        self._reserve(count)
+    def read(self, count: int, problem: Problem, with_queries: bool) -> int:
+        """Fill `problem` from the next rows, and return its moments. Return -1 if row `rows_read` is bad."""
         with cython.nogil:
-            for edge in range(count):
-                self._change(self._find(edges[2 * edge], edges[2 * edge + 1]), 1)
+            stop = self.rows_read + count
+            self._begin_block(problem, stop, with_queries)
+            while self.rows_read < stop:
+                length = min(CHUNK, stop - self.rows_read)
+                updates = self._take_rows(problem, length, with_queries)
+                self._find_pairs(updates)
+                done = self._apply(problem, updates)
+                if done < updates:
+                    self.rows_read = self.chunk_row[done]
+                    return -1
+                self.rows_read += length
+            self._end_block(problem)
+        return self.moment
 
-    def read(self, rows: memoryview, problem: Problem, with_queries: bool) -> int:
-        """Fill `problem` from consecutive (op, u, v). Return the moments, or ~row for a bad row."""
-        count = len(rows) // 3
-        self._reserve(count)
-        problem.reset(self.vertex_count, (self.k + self.weight) * count, count if with_queries else 0)
-        self.older = ints((self.k + self.weight) * count)
-        with cython.nogil:
-            moments = self._read(rows, count, problem, with_queries)
-            self._add_permanent_edges(problem)
-        return moments
-
-    def _read(self, rows: memoryview, count: int, problem: Problem, with_queries: bool) -> int:
-        moment = 0
-        for row in range(count):
-            op = rows[3 * row]
-            u = rows[3 * row + 1]
-            v = rows[3 * row + 2]
-            if op == QUERY:
-                if with_queries:
-                    self._ask(problem, moment, u, v)
-                moment += 1
-                continue
-            pair = self._find(u, v)
-            if op != INSERT and (op != DELETE or self.copies[pair] == 0):
-                return ~row
-            before = self._counted(pair)
-            if self.newest[pair] == UNTOUCHED:
-                self.newest[pair] = -1
-                for _ in range(before):
-                    self._open(problem, pair, 0)
-            self._change(pair, 1 if op == INSERT else -1)
-            after = self._counted(pair)
-            for _ in range(before, after):
-                self._open(problem, pair, moment)
-            for _ in range(after, before):
-                problem.dies[self.newest[pair]] = moment
-                self.newest[pair] = self.older[self.newest[pair]]
-        if with_queries:
-            problem.question_count = moment
-        self.queries_read += moment
-        return moment
-
-    def _ask(self, problem: Problem, moment: int, u: int, v: int) -> None:
-        """A query's answer is at most the lesser degree of its ends, which very often it equals."""
-        weaker = u if self.degree[u] < self.degree[v] else v
-        ceiling = self.k if u == v else min(self.k, self.degree[weaker] * self.weight)
-        problem.asked[2 * moment] = u
-        problem.asked[2 * moment + 1] = v
-        problem.label[moment] = moment
-        problem.ceiling[moment] = ceiling
-        if self.wants_cuts and 0 < ceiling < self.k:
-            self._cut_around(weaker, 4 * (self.queries_read + moment))
-
-    def _cut_around(self, vertex: int, slot: int) -> None:
-        """Two neighbours a and b follow from their sums, as (a - b)^2 = 2(a^2 + b^2) - (a + b)^2."""
-        total = self.neighbour_sum[vertex]
-        squared_gap = float(2 * self.neighbour_squares[vertex] - total * total)
-        gap = cython.cast(cython.ulonglong, squared_gap**0.5 + 0.5)
-        self.cuts[slot] = vertex
-        self.cuts[slot + 1] = (total + gap) >> 1
-        self.cuts[slot + 2] = vertex
-        self.cuts[slot + 3] = (total - gap) >> 1
-
-    def _counted(self, pair: int) -> int:
-        if self.ends[2 * pair] == self.ends[2 * pair + 1]:
-            return 0
-        return min(self.k, self.copies[pair] * self.weight)
-
-    def _open(self, problem: Problem, pair: int, moment: int) -> None:
-        edge = problem.edge_count
-        problem.ends[2 * edge] = self.ends[2 * pair]
-        problem.ends[2 * edge + 1] = self.ends[2 * pair + 1]
-        problem.origin[edge] = edge
-        problem.born[edge] = moment
-        problem.dies[edge] = FOREVER
-        problem.edge_count = edge + 1
-        self.older[edge] = self.newest[pair]
-        self.newest[pair] = edge
-
-    def _add_permanent_edges(self, problem: Problem) -> int:
-        problem.transient_count = edge = problem.edge_count
-        for pair in range(self.pair_count):
-            if self.newest[pair] != UNTOUCHED:
-                self.newest[pair] = UNTOUCHED
-                continue
-            for _ in range(self._counted(pair)):
-                if edge >= problem.edge_room:
-                    problem.reserve_edges(edge + self.pair_count - pair)
-                problem.ends[2 * edge] = self.ends[2 * pair]
-                problem.ends[2 * edge + 1] = self.ends[2 * pair + 1]
-                problem.origin[edge] = edge
-                edge += 1
-        problem.edge_count = edge
-        problem.vertex_count = self.vertex_count
-        for vertex in range(self.vertex_count):
-            problem.name[vertex] = vertex
+    def _load(self) -> int:
+        self.degrees.clear(self.vertex_count, self.wants_cuts)
+        self.table.clear()
+        self.table.reserve(0 if self.is_sieved else len(self.initial))
+        for row in range(len(self.ops) if self.is_sieved else 0):
+            self.touched[self.ops[row, 1]] = self.touched[self.ops[row, 2]] = 1
+        self.outside_table = len(self.initial)
+        first = 0
+        while first < len(self.initial):
+            count = 0
+            for edge in range(first, min(first + CHUNK, len(self.initial))):
+                u = self.initial[edge, 0]
+                v = self.initial[edge, 1]
+                touched_ends = self.touched[u] + self.touched[v] if self.is_sieved else 2
+                if touched_ends:  # no other degrees are asked for
+                    self._change_degrees(u, v, 1)
+                    self.chunk_ends[2 * count] = u
+                    self.chunk_ends[2 * count + 1] = v
+                    count += touched_ends == 2
+            self._find_pairs(count)
+            for index in range(count):
+                self.table.copies[self.chunk_pair[index]] += 1
+            self.outside_table -= count
+            first += CHUNK
+        self.living_pairs = self.table.count
         return 0
 
-    def _change(self, pair: int, step: int) -> None:
-        self.empty_pairs -= self.copies[pair] == 0
-        self.copies[pair] += step
-        self.empty_pairs += self.copies[pair] == 0
-        u = self.ends[2 * pair]
-        v = self.ends[2 * pair + 1]
-        if u == v:
-            return
-        self.degree[u] += step
-        self.degree[v] += step
+    def _begin_block(self, problem: Problem, stop: int, with_queries: bool) -> int:
+        queries = 0
+        for row in range(self.rows_read, stop):
+            queries += self.ops[row, 0] == QUERY
+        # An edge is often written before it is known to count, so there is room for one more.
+        transients = self.weight * (stop - self.rows_read - queries + 1)
+        problem.reset(self.vertex_count, transients, queries if with_queries else 0)
+        problem.reserve_edges(transients + self.weight * (self.outside_table + self.living_pairs))
+        if self.table.count > self.living_pairs + self.living_pairs // 4:
+            self.table.forget_empty_pairs()
+        for copy in range(self.most_copies * self.table.count):
+            self.born[copy] = 0
+        self.moment = 0
+        return 0
+
+    def _take_rows(self, problem: Problem, length: int, with_queries: bool) -> int:
+        """Ask the queries, and put the updates in the chunk. Return how many those are."""
+        updates = 0
+        for row in range(self.rows_read, self.rows_read + length):
+            op = self.ops[row, 0]
+            u = self.ops[row, 1]
+            v = self.ops[row, 2]
+            if op == QUERY:
+                if with_queries:
+                    self._ask(problem, u, v)
+                self.moment += 1
+                continue
+            self._change_degrees(u, v, 1 - 2 * (op != INSERT))
+            self.chunk_ends[2 * updates] = u
+            self.chunk_ends[2 * updates + 1] = v
+            self.chunk_row[updates] = row
+            self.chunk_moment[updates] = self.moment
+            updates += 1
+        return updates
+
+    def _ask(self, problem: Problem, u: int, v: int) -> None:
+        """A query's answer is at most the lesser degree of its ends, which very often it equals."""
+        degree = min(self.k, self.degrees.degree[u], self.degrees.degree[v])
+        ceiling = self.k if u == v else min(self.k, degree * self.weight)
+        problem.asked[2 * self.moment] = self._renumbered(u)
+        problem.asked[2 * self.moment + 1] = self._renumbered(v)
+        problem.label[self.moment] = self.moment
+        problem.floor[self.moment] = 0
+        problem.ceiling[self.moment] = ceiling
+        problem.question_count = self.moment + 1
+        if self.wants_cuts and 0 < ceiling < self.k:
+            weaker = u if self.degrees.degree[u] == degree else v
+            query = self.moments_read + self.moment
+            self.cuts[query, 0, 0] = self.cuts[query, 1, 0] = weaker
+            self.cuts[query, 0, 1] = self.degrees.neighbour(weaker, 1)
+            self.cuts[query, 1, 1] = self.degrees.neighbour(weaker, -1)
+
+    def _change_degrees(self, u: int, v: int, step: int) -> None:
+        if u != v:
+            self.degrees.degree[u] += step
+            self.degrees.degree[v] += step
+            if self.wants_cuts:
+                self.degrees.note_neighbours(u, v, step)
+
+    def _find_pairs(self, count: int) -> int:
+        for index in range(count):
+            u = self._renumbered(self.chunk_ends[2 * index])
+            v = self._renumbered(self.chunk_ends[2 * index + 1])
+            self.chunk_ends[2 * index] = min(u, v)
+            self.chunk_ends[2 * index + 1] = max(u, v)
+        self.table.reserve(count)
+        self.table.find_all(self.chunk_ends, self.chunk_pair, count)
+        return self._extend_births() if self.most_copies * self.table.room > len(self.born) else 0
+
+    def _renumbered(self, v: int) -> int:
+        return self.position[v] if self.is_renumbered else v
+
+    def _apply(self, problem: Problem, updates: int) -> int:
+        """Apply the chunk's updates up to the first bad one, and return how many that is."""
+        edge = problem.edge_count
+        for index in range(updates):
+            op = self.ops[self.chunk_row[index], 0]
+            pair = self.chunk_pair[index]
+            copy = self.table.copies[pair] - (op != INSERT)  # the one that comes or goes
+            if (op > QUERY) | (copy < 0):
+                return index
+            self.table.copies[pair] = copy + (op == INSERT)
+            u = self.chunk_ends[2 * index]
+            v = self.chunk_ends[2 * index + 1]
+            if copy < self.most_copies and u != v:
+                moment = self.chunk_moment[index]
+                problem.born[edge] = born = self.born[self.most_copies * pair + copy]
+                problem.dies[edge] = moment
+                self.born[self.most_copies * pair + copy] = moment
+                self._write_edge(problem, edge, u, v, pair)
+                edge += (op == DELETE) & (born < moment)
+        problem.edge_count = edge
+        return updates
+
+    def _end_block(self, problem: Problem) -> int:
+        self.moments_read += self.moment
+        problem.vertex_count = self.vertex_count
+        for v in range(self.vertex_count):
+            problem.name[v] = self.vertex[v] if self.is_renumbered else v
+        counted = self._add_survivors(problem)
+        problem.transient_count = problem.edge_count
+        problem.reserve_edges(self.weight * (problem.edge_count + counted + self.outside_table + 1))
+        self._add_permanent_edges(problem)
+        problem.origin_count = self.table.count
         if self.wants_cuts:
-            # The sums may wrap around, and are exact again once two neighbours are left.
-            self.neighbour_sum[u] += step * v
-            self.neighbour_sum[v] += step * u
-            self.neighbour_squares[u] += step * v * v
-            self.neighbour_squares[v] += step * u * u
+            problem.name_origins(self.table.count + (len(self.initial) if self.is_sieved else 0))
+        if self.weight > 1:
+            problem.multiply_edges(self.weight)
+        return 0
 
-    def _find(self, u: int, v: int) -> int:
-        """The pair's index. A new pair is added, with no copies."""
-        lesser = min(u, v)
-        greater = max(u, v)
-        mixed = lesser * 1540483477 + greater * 2135587861
-        slot = (mixed ^ (mixed >> 27)) & self.bucket_mask
-        pair = self.bucket[slot]
-        while pair >= 0:
-            if self.ends[2 * pair] == lesser and self.ends[2 * pair + 1] == greater:
-                return pair
-            pair = self.chain[pair]
-        pair = self.pair_count
-        self.pair_count += 1
-        self.empty_pairs += 1
-        self.ends[2 * pair] = lesser
-        self.ends[2 * pair + 1] = greater
-        self.copies[pair] = 0
-        self.newest[pair] = UNTOUCHED
-        self.chain[pair] = self.bucket[slot]
-        self.bucket[slot] = pair
-        return pair
+    def _add_survivors(self, problem: Problem) -> int:
+        """Add the living copies that were born in the block. Return how many others there are."""
+        edge = problem.edge_count
+        counted = living_pairs = 0
+        for pair in range(self.table.count):
+            copies = self._counted(pair)
+            living_pairs += self.table.copies[pair] > 0
+            counted += copies
+            for copy in range(max(copies, 1)):
+                problem.born[edge] = born = self.born[self.most_copies * pair + copy]
+                problem.dies[edge] = FOREVER
+                self._write_edge(
+                    problem, edge, self.table.ends[2 * pair], self.table.ends[2 * pair + 1], pair
+                )
+                edge += (copies > 0) & (born > 0)
+        others = counted - (edge - problem.edge_count)
+        problem.edge_count = edge
+        self.living_pairs = living_pairs
+        return others
 
-    def _reserve(self, new_pairs: int) -> None:
-        """Make room, if need be, by forgetting the empty pairs and by growing."""
-        if self.pair_count + new_pairs < self.pair_room:
-            return
-        self.pair_room = max(self.pair_room, room_for(self.pair_count - self.empty_pairs + new_pairs) + 64)
-        self.ends = extended(self.ends, 2 * self.pair_room)
-        self.copies = extended(self.copies, self.pair_room)
-        self.newest = ints(self.pair_room)
-        self.chain = ints(self.pair_room)
-        self.bucket_mask = 1
-        while self.bucket_mask < self.pair_room:
-            self.bucket_mask = 2 * self.bucket_mask + 1
-        self.bucket = filled(self.bucket_mask + 1, -1)
-        with cython.nogil:
-            old_count = self.pair_count
-            self.pair_count = 0
-            for old in range(old_count):
-                copies = self.copies[old]
-                if copies:
-                    self.copies[self._find(self.ends[2 * old], self.ends[2 * old + 1])] = copies
-            self.empty_pairs = 0
+    def _add_permanent_edges(self, problem: Problem) -> None:
+        edge = problem.edge_count
+        for pair in range(self.table.count):
+            copies = self._counted(pair)
+            for copy in range(max(copies, 1)):
+                self._write_edge(
+                    problem, edge, self.table.ends[2 * pair], self.table.ends[2 * pair + 1], pair
+                )
+                edge += (copies > 0) & (self.born[self.most_copies * pair + copy] == 0)
+        for row in range(len(self.initial) if self.is_sieved else 0):
+            u = self.initial[row, 0]
+            v = self.initial[row, 1]
+            self._write_edge(problem, edge, self._renumbered(u), self._renumbered(v), self.table.count + row)
+            edge += (u != v) & (self.touched[u] + self.touched[v] < 2)
+        problem.edge_count = edge
+
+    def _counted(self, pair: int) -> int:
+        is_loop = self.table.ends[2 * pair] == self.table.ends[2 * pair + 1]
+        return 0 if is_loop else min(self.most_copies, self.table.copies[pair])
+
+    def _write_edge(self, problem: Problem, edge: int, u: int, v: int, origin: int) -> None:
+        problem.ends[2 * edge] = u
+        problem.ends[2 * edge + 1] = v
+        problem.origin[edge] = origin
+
+    def _extend_births(self) -> int:
+        self.born = extended(self.born, self.most_copies * self.table.room)
+        return 0

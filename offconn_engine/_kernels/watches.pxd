@@ -11,9 +11,9 @@ cdef class WatchRecursion(Recursion):
     cdef long long limit
     cdef AlikePairs alike
 
-    cpdef tuple solve(self, const int[::1] pairs, int moments, long long limit)
+    cpdef tuple solve(self, const int[:, ::1] pairs, int moments, long long limit)
     cdef int settle(self, int label, int moment, int value) except -1 nogil
-    cdef int _ask_all(self, Problem problem, const int[::1] pairs, int count) except -1 nogil
+    cdef int _ask_all(self, Problem problem, const int[:, ::1] pairs, int count) except -1 nogil
     @cython.locals(length=cython.longlong)
     cdef int _solve(self, Problem problem, int since, int until) except -1 nogil
     cdef int _merge_alike(self, Problem problem, int since, int until) except -1 nogil

@@ -5,9 +5,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from offconn_engine._kernels.alike import AlikePairs
-from offconn_engine._kernels.arrays import extended, filled, ints, room_for
+from offconn_engine._kernels.arrays import extended, ints
 from offconn_engine._kernels.problem import Problem
 from offconn_engine._kernels.recursion import Recursion
+from offconn_engine._kernels.reduction import Reduction
+from offconn_engine._tuning import Tuning
 
 
 class WatchRecursion(Recursion):
@@ -20,30 +22,30 @@ class WatchRecursion(Recursion):
     The pairs that wait to copy are a stack: `follower[i]` follows `leader[i]`, for i below `waiting`.
     """
 
+    def __init__(self, reduction: Reduction, by_vertex: bool, tuning: Tuning) -> None:
+        super().__init__(reduction, by_vertex, tuning)
+        self.alike = AlikePairs(reduction)
+        self._allocate(0)
+
     def solve(
-        self, pairs: memoryview, moments: int, limit: int
+        self, pairs: NDArray[np.int32], moments: int, limit: int
     ) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
         """Rows (moment, pair, value), each pair's in order and from moment 0; and the last values.
 
-        Raises OverflowError rather than make room for more rows than `limit`.
+        The rows last until the next call. Raises OverflowError rather than grow past `limit` rows.
         """
-        count = len(pairs) // 2
+        count = len(pairs)
         self.limit = limit
-        self.changes = ints(6 * count)
-        self.latest = filled(count, -1)
         self.written = self.waiting = 0
-        self.alike = AlikePairs(self.reduction)
-        self.leader = ints(count)
-        self.follower = ints(count)
-        self.next_follower = ints(count)
-        self.first_follower = filled(count, -1)
+        if count > len(self.latest):
+            self._allocate(count)
         with cython.nogil:
             self._ask_all(self.root, pairs, count)
             if self.dwarfs_its_changes(self.root) or moments == 1:
                 self._descend(self.root, 0, moments)
             else:
                 self._solve(self.root, 0, moments)
-        return np.asarray(self.changes)[: self.written].reshape(-1, 3), np.asarray(self.latest)
+        return np.asarray(self.changes)[: self.written].reshape(-1, 3), np.array(self.latest[:count])
 
     def settle(self, label: int, moment: int, value: int) -> int:
         if value != self.latest[label]:
@@ -56,14 +58,15 @@ class WatchRecursion(Recursion):
             self.written += 3
         return 0
 
-    def _ask_all(self, problem: Problem, pairs: memoryview, count: int) -> int:
+    def _ask_all(self, problem: Problem, pairs: NDArray[np.int32], count: int) -> int:
         problem.reserve_questions(count)
         problem.question_count = count
         for pair in range(count):
-            problem.asked[2 * pair] = pairs[2 * pair]
-            problem.asked[2 * pair + 1] = pairs[2 * pair + 1]
+            problem.asked[2 * pair] = pairs[pair, 0]
+            problem.asked[2 * pair + 1] = pairs[pair, 1]
             problem.label[pair] = pair
             problem.floor[pair] = 0
+            self.latest[pair] = self.first_follower[pair] = -1
             problem.ceiling[pair] = self.reduction.k
         return 0
 
@@ -77,7 +80,7 @@ class WatchRecursion(Recursion):
             self._merge_alike(problem, since, until)
         if problem.question_count:
             self._search(problem, since, until)
-        parts = min(self.fan_out, length)
+        parts = min(self.tuning.fan_out, length)
         for part in range(parts):
             self._descend(problem, since + length * part // parts, since + length * (part + 1) // parts)
         return self._copy_changes(written, waiting) if self.waiting > waiting else 0
@@ -137,7 +140,7 @@ class WatchRecursion(Recursion):
 
     def _search(self, problem: Problem, since: int, until: int) -> int:
         """Follow pairs by path search while they keep within their shares, and drop those that did."""
-        self.start_search(problem)
+        self.start_search(problem, self.tuning.patience * (problem.vertex_count + problem.edge_count))
         while problem.question_count:
             question = problem.question_count - 1
             written = self.written
@@ -166,8 +169,16 @@ class WatchRecursion(Recursion):
                 moment = min(moment, self.search.cut_lasts_until())
         return 0
 
+    def _allocate(self, pairs: int) -> None:
+        self.changes = ints(6 * pairs)
+        self.latest = ints(pairs)
+        self.leader = ints(pairs)
+        self.follower = ints(pairs)
+        self.first_follower = ints(pairs)
+        self.next_follower = ints(pairs)
+
     def _extend_changes(self) -> int:
         if self.written // 3 >= self.limit:
             raise OverflowError
-        self.changes = extended(self.changes, room_for(self.written))
+        self.changes = extended(self.changes, self.written + self.written // 2 + 3)
         return 0

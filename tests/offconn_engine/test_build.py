@@ -13,11 +13,12 @@ import pytest
 
 import offconn_engine
 from benchmarks.shapes import ladder
-from offconn_engine import QUERY, _analysis, _dynamic, _named, _schedule, solve
+from offconn_engine import QUERY, _analysis, _dynamic, _named, _schedule, _tuning, solve
 from offconn_engine._input import read_script
+from offconn_engine._kernels.palm_tree import PalmTree
 from offconn_engine._kernels.problem import static_problem
 from offconn_engine._kernels.queries import QueryRecursion
-from offconn_engine._kernels.reduction import reduce_whole
+from offconn_engine._kernels.reduction import Reduction, reduce_whole
 
 KERNELS = sorted(path.stem for path in Path(offconn_engine.__file__).parent.glob("_kernels/*.pxd"))
 
@@ -37,7 +38,7 @@ def test_the_checked_build_sees_a_wild_index(monkeypatch):
     problem = static_problem(2, np.array([(0, 1)], np.int32))
     problem.ends[0] = 10**6
     try:
-        reduce_whole(problem, _schedule.method_for("edge", 1).new_reduction(), [0])
+        reduce_whole(problem, Reduction(PalmTree()), [0])
     except IndexError:
         caught.append(IndexError)
     assert IndexError in caught
@@ -52,7 +53,7 @@ def test_the_examples_run(module):
 @pytest.mark.parametrize("threads", [1, 2])
 def test_ctrl_c_stops_the_workers(threads):
     edges = ladder(20)
-    ops = np.tile([(QUERY, 0, 19)], (100 * _schedule.SHORTEST_BLOCK, 1))
+    ops = np.tile([(QUERY, 0, 19)], (100 * _tuning.SHORTEST_BLOCK, 1))
     schedule = _schedule.Schedule(QueryRecursion, read_script(ops, edges), "vertex", 3)
     blocks, answered = [], []
 
@@ -63,7 +64,7 @@ def test_ctrl_c_stops_the_workers(threads):
         while not worker.cancelled:
             threading.Event().wait(0.001)
         answers = np.zeros(count, np.uint8)
-        worker.solve(answers.data, None)
+        worker.solve(answers, None, 0)
         answered.append(answers.any())
 
     # A test run in the background starts with SIGINT ignored.

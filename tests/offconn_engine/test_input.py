@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from offconn_engine import DELETE, INSERT, QUERY, _schedule, solve, solve_with_cuts, watch
+from offconn_engine import DELETE, INSERT, QUERY, _tuning, solve, solve_with_cuts, watch
 
 OPS = [(INSERT, 0, 1), (QUERY, 0, 1), (DELETE, 1, 0), (QUERY, 0, 1)]
 
@@ -73,7 +73,7 @@ def test_a_bad_row_is_named(row, error, cause):
 
 
 def test_a_bad_row_is_named_from_another_thread_and_after_renumbering(monkeypatch):
-    monkeypatch.setattr(_schedule, "CACHED_GRAPH", 0)
+    monkeypatch.setattr(_tuning, "CACHED_GRAPH", 0)
     with pytest.raises(ValueError, match=r"ops row 40000: cannot delete the edge \(3, 2\)"):
         solve([*OPS * 10_000, (DELETE, 3, 2), *OPS * 10_000], [(0, 3), (1, 2)], threads=3)
 

@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 from benchmarks.shapes import SHAPES, shuffled
+from offconn_engine._kernels.palm_tree import PalmTree
 from offconn_engine._kernels.problem import static_problem
 from offconn_engine._kernels.reduction import reduce_whole
-from offconn_engine._schedule import method_for
+from offconn_engine._schedule import REDUCTIONS
 from tests.offconn_engine.brute_force import count_paths, removals
 from tests.offconn_engine.graphs import QUESTIONS, all_multigraphs, nested, random_graph, vertex_count
 
@@ -22,7 +23,7 @@ each_reduction = pytest.mark.parametrize(("kind", "k"), QUESTIONS)
 def reduced(edges, active, kind, k):
     count = max(vertex_count(edges), max(active) + 1)
     problem = static_problem(count, np.array(edges, np.int32).reshape(-1, 2))
-    small, images = reduce_whole(problem, method_for(kind, k).new_reduction(), list(active))
+    small, images = reduce_whole(problem, REDUCTIONS[kind, k](PalmTree()), list(active))
     most_vertices, most_edges = BOUNDS[kind, k]
     assert small.vertex_count < most_vertices * len(active)
     assert small.edge_count < most_edges * len(active)

@@ -6,22 +6,12 @@ import numpy as np
 import pytest
 
 from benchmarks.shapes import path, ring
-from offconn_engine import DELETE, INSERT, QUERY, _schedule, solve, solve_with_cuts, watch, watch_with_cuts
+from offconn_engine import DELETE, INSERT, QUERY, solve, solve_with_cuts, watch, watch_with_cuts
 from tests.offconn_engine.brute_force import check_cut, connectivities, count_paths, moments
 from tests.offconn_engine.graphs import QUESTIONS, random_graph, random_ops, vertex_count
 
 ALL_QUESTIONS = [*QUESTIONS, ("edge", 1), ("vertex", 1), ("separator", 2), ("separator", 3)]
 each_question = pytest.mark.parametrize(("kind", "k"), ALL_QUESTIONS)
-
-
-@pytest.fixture(params=["as shipped", "deep"])
-def recursion(request, monkeypatch):
-    """Short sequences reach renumbering, many blocks and deep recursion only if those are made eager."""
-    if request.param == "deep":
-        monkeypatch.setattr(_schedule, "SHORTEST_BLOCK", 20)
-        monkeypatch.setattr(_schedule, "CACHED_GRAPH", 0)
-        for question, method in _schedule.METHODS.items():
-            monkeypatch.setitem(_schedule.METHODS, question, method._replace(fan_out=2, patience=1))
 
 
 def check_solve(ops, edges, kind, k, oracle=count_paths):

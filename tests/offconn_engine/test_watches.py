@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks.shapes import SHAPES, ring, shuffled, star
 from offconn_engine import DELETE, INSERT, QUERY, _schedule, solve, watch, watch_with_cuts
-from offconn_engine._input import flat, read_script
+from offconn_engine._input import read_script
 from offconn_engine._kernels.watches import WatchRecursion
 from tests.offconn_engine.graphs import QUESTIONS, random_graph, random_ops, vertex_count
 
@@ -77,16 +77,18 @@ def test_ten_times_the_pairs_and_moments_is_not_a_hundred_times_the_work(network
     def work(size):
         edges, links = network(size)
         script = read_script(taking_turns(links, size), edges, star(size))
-        workers = set()
+        schedule = _schedule.Schedule(WatchRecursion, script, kind, k)
+        spent = []
 
         def solve_block(worker, first, moments):
-            workers.add(worker)
-            worker.solve(flat(script.pairs), moments, 10 * size)
+            before = worker.work
+            worker.solve(schedule.pairs, moments, 10 * size)
+            spent.append(worker.work - before)
 
-        _schedule.Schedule(WatchRecursion, script, kind, k).run(1, solve_block)
-        return sum(worker.work for worker in workers)
+        schedule.run(1, solve_block)
+        return sum(spent)
 
-    assert work(4000) < 25 * work(400)
+    assert work(10_000) < 25 * work(1000)
 
 
 @pytest.mark.parametrize("threads", [1, 2])
