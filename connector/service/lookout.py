@@ -26,7 +26,8 @@ log = logging.getLogger(__name__)
 
 # An idle run rewrites every status this often. The more networks, the longer it waits, to spare Neo4j's log.
 _SHORTEST_REFRESH, _LONGEST_REFRESH, _REFRESH_FOR_EACH = 10 * SECOND, 30 * SECOND, 20 * MILLISECOND
-_LONGEST_HOLD = 30 * SECOND
+# Verdicts are stale once the log has not been read to its end for this long.
+_LONGEST_DELAY = 30 * SECOND
 _NAMES_LISTED = 5
 
 
@@ -51,7 +52,7 @@ class Lookout:
         self._started = clock.wall
         self._news: set[str] = set()  # networks whose status has changed since it was written
         self._is_urgent = False
-        self._was_held = False
+        self._is_held = self._is_behind = False
         self._next_refresh = 0
         freshness.include(scope.networks, clock.wall)
 
@@ -92,8 +93,7 @@ class Lookout:
         """Bring staleness up to date, and return why verdicts may be out of date."""
         freshness, silence = self._freshness, self._settings.silence
         freshness.include(self._scope.networks, clock.wall)
-        read = [cursor.progress.drained for cursor in self._scope.cursors.values()]
-        drained = _on_wall(min([*read, *(hold.since for hold in self.holds.values())], default=0), clock)
+        drained = self._drained(clock)
         if changed := freshness.judge(drained, clock.wall):
             self._news |= changed
             self._is_urgent = True
@@ -101,12 +101,11 @@ class Lookout:
         problems = [
             gaps.describe_hold(partition)
             for partition, hold in self.holds.items()
-            if self.is_ending or clock.steady - hold.since > _LONGEST_HOLD
+            if self.is_ending or clock.steady - hold.since > _LONGEST_DELAY
         ]
-        if bool(problems) != self._was_held:
-            self._was_held, self._next_refresh = bool(problems), 0
-            for problem in problems:
-                log.warning("%s; later records stay unread until it ends, and verdicts lack them", problem)
+        for problem in () if self._is_held else problems:
+            log.warning("%s; later records stay unread until it ends, and verdicts lack them", problem)
+        self._is_held = bool(problems)
         if stale := sorted(freshness.stale):
             more = f" and {len(stale) - _NAMES_LISTED:,} more" if len(stale) > _NAMES_LISTED else ""
             problems.append(f"network {', '.join(map(repr, stale[:_NAMES_LISTED]))}{more} is stale")
@@ -122,13 +121,14 @@ class Lookout:
         self._metrics.gaps.inc(sum(gap.until is None for gap in found))
         if committed is not None:
             found += self._losses.take_gaps()
+        is_behind = self._is_held or clock.wall - self._drained(clock) > _LONGEST_DELAY
+        if is_behind != self._is_behind:
+            self._is_behind, self._next_refresh = is_behind, 0
         names: set[str] = set()
         is_all = committed is not None and len(committed) == len(networks)
         if is_all or clock.steady >= self._next_refresh or self.is_ending:
             pause = min(max(_SHORTEST_REFRESH, _REFRESH_FOR_EACH * len(networks)), _LONGEST_REFRESH)
-            # The first comes again soon: it is written before the log has been seen to its end.
-            is_known = self.watermark(clock) > -math.inf
-            self._next_refresh = clock.steady + (pause if is_known else SECOND)
+            self._next_refresh = clock.steady + pause
             names = set(networks)
         elif committed is not None or self._is_urgent:
             names = self._news | (committed or set())
@@ -141,6 +141,11 @@ class Lookout:
         """Another instance reports on this scope from now on."""
         self._metrics.forget(set(self._scope.networks), self._scope.cursors)
         self._skews.forget()
+
+    def _drained(self, clock: Clock) -> float:
+        """All that the log held at this time of day has been read."""
+        read = [cursor.progress.drained for cursor in self._scope.cursors.values()]
+        return _on_wall(min([*read, *(hold.since for hold in self.holds.values())], default=0), clock)
 
     def _unread_among(self, chunk: Chunk) -> list[tuple[int, int]]:
         return [span for span in chunk.removed if self._scope.cursors[chunk.partition].lacks(*span)]
@@ -166,7 +171,7 @@ class Lookout:
             as_of = min(watermark, hearing.last_sign) if is_stale else watermark
             as_of = as_of if self.holds or as_of == -math.inf else max(as_of, last_step)
             known = max(0, int(as_of)) if is_dated and math.isfinite(as_of) else None
-            statuses.append(Status(name, known, hearing.heard_at, is_stale or self._was_held))
+            statuses.append(Status(name, known, hearing.heard_at, is_stale or self._is_behind))
         return statuses
 
     def _show(self, names: set[str]) -> None:

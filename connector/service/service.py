@@ -86,7 +86,7 @@ class Service:
             self._source.disconnect()
             self._patience.kafka.failed(error)
         self._hand_over()
-        if self._pace.is_time_to_look(time.monotonic_ns()):
+        if self._shares.is_whole and self._pace.is_time_to_look(time.monotonic_ns()):
             self._look_out()
         self._show()
         if self._has_read_all():

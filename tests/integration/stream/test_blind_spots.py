@@ -9,9 +9,10 @@ import pytest
 from kafka import TopicPartition
 
 from connector import metrics
-from connector.broker import create_topic
+from connector.broker import clients, create_topic
 from connector.cli.run import run_connector
 from connector.errors import ServerError
+from connector.metrics import Metrics
 from connector.servers import KafkaServer
 from connector.service import lookout, pulse
 from connector.store.connection import Connection, Transaction
@@ -125,6 +126,21 @@ def test_a_backlog_shows_when_its_feed_was_silent_and_no_more(settings, graph):
     assert statuses(graph)["default"]["stale"]
 
 
+def test_the_graph_is_stale_while_kafka_is_away(settings, graph, kafka_proxy, monkeypatch):
+    monkeypatch.setattr(lookout, "_LONGEST_DELAY", 4 * SECOND)
+    monkeypatch.setattr(clients, "REQUEST_TIMEOUT_MS", 4_000)
+    send(settings(), flaps(0))
+    with Running(settings(**QUICK, **kafka_proxy.setting)) as running:
+        running.wait_for_events(2)
+        kafka_proxy.refuse()
+        refused = time.time()
+        running.wait_until(lambda: statuses(graph)["default"]["stale"])
+        assert statuses(graph)["default"]["as_of"] < refused
+        kafka_proxy.restore()
+        running.wait_until(lambda: not statuses(graph)["default"]["stale"])
+    assert gaps(settings()) == []
+
+
 def test_a_topic_that_was_never_heard_is_unhealthy(settings, topic):
     create_topic(settings(), topic, 1)
     with Running(settings(**QUICK, silence="300ms")) as running:
@@ -170,7 +186,7 @@ def test_a_first_start_on_a_topic_whose_beginning_is_gone_leaves_a_gap(is_emptie
 def test_an_open_transaction_shows_as_lag_and_holds_the_watermark(
     settings, graph, topic, offconn, server_env, monkeypatch
 ):
-    monkeypatch.setattr(lookout, "_LONGEST_HOLD", 2 * SECOND)
+    monkeypatch.setattr(lookout, "_LONGEST_DELAY", 2 * SECOND)
     send(settings(), flaps(0))
     with (
         Running(settings(**QUICK)) as running,
@@ -249,15 +265,19 @@ def test_an_overridden_event_is_counted_as_such(settings, graph, caplog):
 
 
 def test_doubts_are_counted_and_shown(settings, graph, offconn, server_env):
-    send(
-        settings(),
-        [link("up", START, "ams", "fra"), {"ts": START + 1, "type": "device_down", "device": "AMS"}],
-    )
+    misspelt = {"ts": START + 1, "type": "port_down", "device": "AMS", "port": "et-0/0/1"}
+    send(settings(), [link("up", START, "ams", "fra", a_port="et-0/0/1", b_port="et-0/0/7"), misspelt])
     with Running(settings(**QUICK)) as running:
         running.wait_for_events(2)
-    kinds = {doubt["kind"] for doubt in status(offconn, server_env)["doubts"]}
-    assert any(running.metric("doubts", network="default", kind=kind) for kind in kinds)
-    assert "  doubt  " in offconn("status", env=server_env).stdout
+    assert running.metric("doubts", network="default", kind="near_miss") == 1
+    assert [doubt["kind"] for doubt in status(offconn, server_env)["doubts"]] == ["near_miss"]
+    assert "doubt        near_miss about AMS" in offconn("status", env=server_env).stdout
+
+    for accepted, shown in [(["unread"], 1), (["near_miss"], None), (["all"], None)]:
+        restarted = Metrics()
+        run_connector(settings(accept_doubt=accepted), metrics=restarted)
+        labels = {"network": "default", "kind": "near_miss"}
+        assert restarted.registry.get_sample_value("offconn_doubts", labels) == shown
 
 
 def test_a_wrong_clock_is_shown_until_it_is_right(settings, graph, offconn, server_env, tmp_path):
