@@ -22,7 +22,7 @@ _WRAPPERS = (
     "meta",
 )
 _ENDS = ("endpoints", "ends")
-_DEEPEST = 3
+_DEEPEST = 2
 
 
 def object_of(value: object) -> dict[str, Any]:
