@@ -56,7 +56,7 @@ class Claim:
     says: Statement
     stands: bool = True  # False if the source says the opposite
     updated: int = NEVER
-    order: int = 0  # within its step
+    order: int = 0  # within its step, for a risk: two spellings of one member may disagree
     origin: Any = None
     is_kept: bool = True
     elements: frozenset[Element] = frozenset()  # what its subject found when last looked up
@@ -92,8 +92,9 @@ class Claims:
         claim = self._claims.get(says) or self._add(says)
         if ts < claim.updated:
             return False
-        self.order += 1
-        claim.stands, claim.updated, claim.order, claim.origin = stands, ts, self.order, origin
+        claim.stands, claim.updated, claim.origin = stands, ts, origin
+        if says.kind == "risk":
+            claim.order = self.order = self.order + 1
         self.changed[claim] = None
         self._save(encode("claim", digest(*says)), encode(says, stands, ts, claim.order))
         return True

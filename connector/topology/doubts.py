@@ -4,6 +4,7 @@ A doubt holds while it has a claim. Each claim names one suspect, with its worse
 """
 
 import json
+from collections.abc import Set
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -57,6 +58,15 @@ class Doubts:
     ) -> bool:
         """Raise a doubt, or give it more suspects. It counts once an instant. False if it has ended since."""
         about = about[:MAX_LINK_ID_LENGTH]
+        if not self._count(kind, about, note, ts):
+            return False
+        for suspect in suspects or (Subject(),):
+            self._claims.put(
+                Statement("doubt", encode(kind, about), Subject.of(suspect), source, reading), ts
+            )
+        return True
+
+    def _count(self, kind: str, about: str, note: str, ts: int) -> bool:
         record = self._records.get((kind, about))
         if record is None:
             record = self._records[kind, about] = _Record(ts, note[:MAX_NOTE_LENGTH], origin=self.origin)
@@ -67,11 +77,26 @@ class Doubts:
             record.occurrences += 1
             self._counted[kind, about] = record
             self._store(kind, about)
-        for suspect in suspects or (Subject(),):
-            self._claims.put(
-                Statement("doubt", encode(kind, about), Subject.of(suspect), source, reading), ts
-            )
         return True
+
+    def keep(self, kind: str, about: str, note: str, ts: int, suspects: Set[tuple[str, Subject]]) -> None:
+        """Give a doubt just these readings and suspects, or end it. It counts only if it did not hold."""
+        about = about[:MAX_LINK_ID_LENGTH]
+        if not suspects:
+            self.end(kind, about, ts)
+            return
+        name = encode(kind, about)
+        wanted = {Statement("doubt", name, subject, None, reading) for reading, subject in suspects}
+        held = {claim.says: claim for claim in self._claims.named("doubt", name)}
+        if not held:
+            self._count(kind, about, note, ts)
+        for says in held.keys() - wanted:
+            self._claims.drop(held[says])
+        for says in wanted - held.keys():
+            self._claims.put(says, ts)
+
+    def was_raised(self, kind: str, about: str) -> bool:
+        return (kind, about[:MAX_LINK_ID_LENGTH]) in self._records
 
     def holds(self, kind: str, about: str) -> bool:
         about = about[:MAX_LINK_ID_LENGTH]

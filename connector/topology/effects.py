@@ -104,11 +104,7 @@ class Effects:
 
     def _apply(self, element: Element, at: int) -> None:
         graph, claims = self._graph, self._claims_on.get(element, set())
-        readings = {
-            (*json.loads(claim.says.name), claim.says.reading)
-            for claim in claims
-            if claim.says.kind == "doubt"
-        }
+        readings = {_reading(claim) for claim in claims if claim.says.kind == "doubt"}
         if isinstance(element, Device):
             forwards = graph.configured_transit(element.name)
             if forwards is None:
@@ -155,6 +151,11 @@ def _move(index: dict[Any, set[Claim]], claim: Claim, old: Iterable[object], new
             del index[key]
     for key in new:
         index.setdefault(key, set()).add(claim)
+
+
+def _reading(claim: Claim) -> tuple[str, str, str]:
+    kind, about = json.loads(claim.says.name)
+    return kind, about, claim.says.reading or ""
 
 
 def _forwards(claims: set[Claim]) -> bool:

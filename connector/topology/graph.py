@@ -54,6 +54,7 @@ class Graph:
         self.came_or_went: list[Device] = []  # in the step that is open
         # Likewise: what came, went or got a port, with the origin of the entry that caused it.
         self.reshaped: dict[Element, Any] = {}
+        self.crowded: set[Link] = set()  # links whose coming up counts as that, since they share a port
         self.non_forwarding: set[int] = set()  # vertices
         self.configured_transit: Callable[[str], bool | None] = lambda name: None
         self.shared = Memberships(lambda: len(self.changes.log))  # links that are one point of failure
@@ -244,6 +245,9 @@ class Graph:
         if link.up != up:
             link.up = up
             self.refresh(link)
+            if up and link in self.crowded:
+                self.crowded.remove(link)
+                self.reshaped[link] = self.doubts.origin
 
     def set_ports(self, link: Link, a_port: str | None, b_port: str | None) -> None:
         """Give a link the ports named here, keeping the old spelling of one that it has already."""

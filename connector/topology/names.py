@@ -8,6 +8,7 @@ from decimal import Decimal
 from connector.topology.elements import NEVER, Device
 
 _WHOLE_NUMBER = re.compile(r"\d{1,40}(\.0+|(\.\d+)?e\+?\d\d?)?", re.ASCII)
+_NUMBER = re.compile(r"\d+")
 _HOST_AND_DOMAIN = re.compile(r"([^.]+)(\.[a-z0-9-]+)*\.[a-z][a-z0-9-]+")
 _STACK_MEMBER = re.compile(r"(.+?)(?:[-:/#.](?:(?:member|unit|node|fpc|switch|sw|re|m)-?)?\d\d?|-?\(\w+\))")
 
@@ -41,10 +42,23 @@ def family(name: str) -> str:
     return host
 
 
-def are_spellings(one: str, other: str) -> bool:
-    """Whether two names differ only in case, separators, the form of a number, or a domain that one lacks."""
-    short, long = sorted((likeness(one), likeness(other)), key=len)
-    return short == long or (long.startswith(short + ".") and _host(short) == _host(long))
+def _shorter(like: str) -> list[str]:
+    """The name without some or all of its domain."""
+    if _host(like) == like:
+        return []
+    return [like[:place] for place, each in enumerate(like) if each == "."]
+
+
+def is_slip(one: str, other: str) -> bool:
+    """Whether they differ by one letter too many, too few, wrong or out of place, and by no number."""
+    one, other = sorted((_host(likeness(one)), _host(likeness(other))), key=len)
+    if len(other) < 4 or _NUMBER.findall(one) != _NUMBER.findall(other):
+        return False
+    same = next((place for place, letter in enumerate(one) if letter != other[place]), len(one))
+    one, other = one[same:], other[same:]
+    is_swapped = one[:2] == other[1::-1] and one[2:] == other[2:]
+    # Siblings are often told apart by a last letter.
+    return one == other[1:] or is_swapped or (len(other) > 1 and one[1:] == other[1:])
 
 
 def is_known(device: Device) -> bool:
@@ -57,16 +71,28 @@ class Names:
 
     def __init__(self, devices: Sequence[Device]) -> None:
         self._devices = devices
-        self._by_host: dict[str, list[Device]] = {}
+        self._by_likeness: dict[str, list[Device]] = {}
+        self._by_shorter: dict[str, list[Device]] = {}
         self._by_stack: dict[str, list[Device]] = {}
-        self._hosts_read = self._stacks_read = 0
+        self._names_read = self._stacks_read = 0
+
+    def alike(self, name: str) -> list[Device]:
+        """The others that differ only in case, separators, a number's form, or a domain that one lacks."""
+        for device in self._devices[self._names_read :]:
+            like = likeness(device.name)
+            self._by_likeness.setdefault(like, []).append(device)
+            for shorter in _shorter(like) if "." in like else ():
+                self._by_shorter.setdefault(shorter, []).append(device)
+        self._names_read = len(self._devices)
+        like = likeness(name)
+        found = self._by_likeness.get(like, []) + self._by_shorter.get(like, [])
+        for shorter in _shorter(like) if "." in like else ():
+            found += self._by_likeness.get(shorter, [])
+        return [device for device in found if device.name != name]
 
     def spellings(self, name: str) -> list[Device]:
-        """The other known devices whose names are spellings of this one, sorted by name."""
-        alike = self._with_host(_host(likeness(name)))
-        if len(alike) == 1 and alike[0].name == name:
-            return []
-        return _others(name, [device for device in alike if are_spellings(name, device.name)])
+        """The known devices that are `alike`, sorted by name."""
+        return _others(name, alike) if (alike := self.alike(name)) else []
 
     def resembling(self, name: str) -> list[Device]:
         """Its `spellings`. Failing those, the members of a stack of this name, or this member's stack."""
@@ -74,18 +100,15 @@ class Names:
         return (
             self.spellings(name)
             or _others(name, self._in_stack(host))
-            or _others(name, self._with_host(_stack(host)) if _stack(host) != host else [])
+            or _others(name, self._named(_stack(host)) if _stack(host) != host else [])
         )
 
     def siblings(self, name: str) -> list[Device]:
         """The other members, if this is a stack's. Names alone cannot tell: `leaf-1` has `leaf-2`."""
         return _others(name, self._in_stack(_stack(_host(likeness(name)))))
 
-    def _with_host(self, host: str) -> list[Device]:
-        for device in self._devices[self._hosts_read :]:
-            self._by_host.setdefault(_host(likeness(device.name)), []).append(device)
-        self._hosts_read = len(self._devices)
-        return self._by_host.get(host, [])
+    def _named(self, host: str) -> list[Device]:
+        return self._by_likeness.get(host, []) + self._by_shorter.get(host, [])
 
     def _in_stack(self, stack: str) -> list[Device]:
         for device in self._devices[self._stacks_read :]:

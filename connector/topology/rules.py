@@ -7,22 +7,17 @@ Events that come on time are in order, so this is the whole rule for late events
 from collections.abc import Callable
 from typing import Any
 
-from connector.errors import InputError
-from connector.events import INVENTORY, Event, LinkSpec
+from connector.events import INVENTORY, Event
+from connector.topology.claims import Claim, Subject
 from connector.topology.declarations import Inventories
+from connector.topology.doubles import Doubles
 from connector.topology.effects import Effects, TransitPatterns, Worse
-from connector.topology.elements import NEVER, Link, Tombstone, Unknown
+from connector.topology.elements import NEVER, Element, Tombstone, Unknown
 from connector.topology.facts import Facts
 from connector.topology.graph import MOMENT, Graph
-from connector.topology.matching import (
-    create_link,
-    find_link,
-    find_tombstone,
-    has_ends,
-    is_removed_since,
-    ports_confirmed,
-    spec_of,
-)
+from connector.topology.link_states import UP, LinkStates
+from connector.topology.members import Members
+from connector.topology.misses import Misses
 from connector.topology.port_states import PortStates
 from connector.topology.routing import Routing
 
@@ -30,8 +25,6 @@ from connector.topology.routing import Routing
 Handler = Callable[[Event, int], None]
 
 _NO_PATTERNS = TransitPatterns()
-_MAX_SPELLINGS = 100_000
-_UP = frozenset(("link_up", "link_restored", "device_up", "device_restored"))
 
 
 class Topology:
@@ -39,18 +32,19 @@ class Topology:
         self.graph = Graph()
         self.facts = Facts(self.graph)
         self.effects = Effects(self.graph, patterns, worse)
+        self.members = Members(self.graph)
+        self._doubles = Doubles(self.graph)
+        self._misses = Misses(self.graph)
         self._ports = PortStates(self.graph)
         self._inventories = Inventories(self.graph)
         self._routing = Routing(self.graph, self._inventories)
         self.handlers: dict[str, Handler] = {
             **dict.fromkeys(("heartbeat", "unread", "source_up"), lambda event, ts: None),
             **self.facts.handlers,
-            "link_up": self._set_link,
-            "link_down": self._set_link,
-            "link_failed": self._set_link,
-            "link_restored": self._set_link,
-            "link_removed": self._remove_link,
+            **LinkStates(self.graph, self._inventories, self._misses).handlers,
             **self._ports.handlers,
+            "port_up": self._counted(self._ports.handlers["port_up"]),
+            "port_down": self._counted(self._ports.handlers["port_down"]),
             "device_up": self._set_device,
             "device_down": self._set_device,
             "device_removed": self._set_device,
@@ -75,6 +69,8 @@ class Topology:
                 self.graph.claims.restore(value)
             case ["doubt", _]:
                 self.graph.doubts.restore(value)
+            case ["fit"]:
+                self._misses.has_fit = value[0]
             case ["facts", _]:
                 self.facts.restore(key, value)
             case _:
@@ -82,9 +78,16 @@ class Topology:
 
     def finish_restoring(self, at: int) -> None:
         """Work out again what follows from the state, now that the devices and links are back too."""
-        for claim in self.graph.claims.changed:
+        graph = self.graph
+        for claim in graph.claims.changed:
             self.facts.index(claim.says, True)
-        self.effects.settle(at, ())
+        claims = self.effects.settle(at, ())
+        graph.take_changes()
+        if not self._misses.has_fit:
+            self._misses.store()
+        # An earlier release may have stored what is now doubted, and that is news.
+        self._find_doubts(claims, dict.fromkeys([*graph.by_vertex, *graph.links.values()]), at)
+        graph.changes.unknown.clear()
 
     def end_step(self, at: int = 0) -> None:
         graph = self.graph
@@ -95,9 +98,17 @@ class Topology:
             self.facts.sweep()
         if graph.reshaped or graph.claims.changed:
             reshaped, graph.reshaped = graph.reshaped, {}
-            self.effects.settle(at, reshaped)
-            graph.claims.order = 0
+            self._find_doubts(self.effects.settle(at, reshaped), reshaped, at)
         graph.changes.log.append(MOMENT)
+
+    def _find_doubts(self, claims: list[Claim], reshaped: dict[Element, Any], at: int) -> None:
+        graph = self.graph
+        shared = [each for claim in claims if claim.says.kind == "shared" for each in claim.elements]
+        self._doubles.check(dict.fromkeys(shared) | reshaped, at)
+        self.members.check(claims, reshaped, at)
+        if graph.claims.changed:
+            self.effects.settle(at, ())
+        graph.claims.order = 0
 
     def expire(self, before: int) -> None:
         """Forget the links that were removed before this time, unless an inventory still lists them."""
@@ -110,82 +121,21 @@ class Topology:
         if ts == self._inventories.latest:
             self.facts.complete(INVENTORY, ts)
 
-    def _set_link(self, event: Event, ts: int) -> None:
-        graph = self.graph
-        spelling = (event.a, event.a_port, event.b, event.b_port, event.link)
-        link = graph.spellings.get(spelling) or self._resolve(event, ts, spelling)
-        if link is None:
-            return
-        if ts < link.updated:
-            graph.changes.superseded += 1
-        else:
-            graph.set_link(link, event.type in _UP, ts)
+    def _counted(self, handler: Handler) -> Handler:
+        def handle(event: Event, ts: int) -> None:
+            handler(event, ts)
+            if not self._misses.has_fit:
+                self._misses.count(Subject.of(event), ts)
 
-    def _resolve(self, event: Event, ts: int, spelling: tuple[str | None, ...]) -> Link | None:
-        """Find or create the link that an event is about. None if the event is to have no effect."""
-        graph, spec = self.graph, spec_of(event)
-        link = find_link(graph, spec, event.link)
-        if self._is_overtaken(link, spec, event.link, ts):
-            graph.changes.superseded += 1
-            return None
-        if link is None or (spec is not None and not has_ends(link, spec)):
-            return self._create(event, spec, ts)
-        if spec is not None:
-            graph.set_ports(link, spec.a_port, spec.b_port)
-        if len(graph.spellings) >= _MAX_SPELLINGS:
-            graph.spellings.clear()
-        graph.spellings[spelling] = link
-        return link
-
-    def _is_overtaken(self, link: Link | None, spec: LinkSpec | None, link_id: str | None, ts: int) -> bool:
-        """Whether a newer event has set or removed the link, or removed one of its devices."""
-        if link is not None and ts < link.updated:
-            return True
-        if spec is not None and is_removed_since(self.graph, spec, ts):
-            return True
-        tombstone = find_tombstone(self.graph, spec, link_id)
-        if tombstone is None or tombstone.updated <= ts:
-            return False
-        return link is None or (
-            spec is not None and ports_confirmed(spec, tombstone) > ports_confirmed(spec, link)
-        )
-
-    def _create(self, event: Event, spec: LinkSpec | None, ts: int) -> Link | None:
-        graph = self.graph
-        if event.type in ("link_failed", "link_restored"):
-            graph.changes.unknown[Unknown("link", spec.derived_id() if spec else event.link or "")] += 1
-            return None
-        if spec is None:
-            old = graph.tombstones.get(event.link or "")
-            if old is None or old.a is None or old.b is None:
-                raise InputError(f"the link {event.link!r} is not known yet; give its ends, a and b")
-            spec = LinkSpec(old.a, old.b, old.a_port, old.b_port, old.id)
-            if is_removed_since(graph, spec, ts):
-                graph.changes.superseded += 1
-                return None
-        link = create_link(graph, spec, event.type in _UP, ts)
-        self._inventories.count_if_unlisted(link)
-        return link
-
-    def _remove_link(self, event: Event, ts: int) -> None:
-        graph, spec = self.graph, spec_of(event)
-        link = find_link(graph, spec, event.link)
-        if self._is_overtaken(link, spec, event.link, ts):
-            graph.changes.superseded += 1
-        elif link is not None:
-            graph.remove_link(link, ts)
-        elif (tombstone := find_tombstone(graph, spec, event.link)) is not None:
-            graph.bury(tombstone._replace(updated=ts))
-        else:
-            # The event that created the link may be late, and still to come.
-            link_id = event.link or graph.free_id(spec or LinkSpec("", ""))
-            a, b, a_port, b_port, _ = spec or (None,) * 5
-            graph.bury(Tombstone(link_id, a, b, a_port, b_port, event.link is not None, True, ts, NEVER))
-            graph.changes.unknown[Unknown("link", link_id)] += 1
+        return handle
 
     def _set_device(self, event: Event, ts: int) -> None:
         assert event.device is not None
         graph = self.graph
+        if event.type == "device_up" and self._inventories.latest == NEVER:
+            self._misses.fit()
+        if event.device not in graph.devices or ts >= graph.devices[event.device].updated:
+            self._misses.device(event.device, event.type in UP, ts)
         if event.type in ("device_failed", "device_restored") and not graph.has_device(event.device):
             graph.changes.unknown[Unknown("device", event.device)] += 1
             return
@@ -201,7 +151,7 @@ class Topology:
             graph.changes.unknown[Unknown("device", device.name)] += 1
         device.updated = ts
         if event.type != "device_removed":
-            graph.set_device(device, event.type in _UP)
+            graph.set_device(device, event.type in UP)
         elif all(link.updated <= ts for link in device.links):
             graph.remove_device(device, ts)
         else:

@@ -1,15 +1,15 @@
 """What an event's fields name in the topology as it stands, or failing that what they resemble."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 
 from connector.events import Event, LinkSpec
-from connector.ports import port_key
+from connector.ports import parent_port, port_key
 from connector.topology.claims import Subject
-from connector.topology.elements import Device, Element, Link, oriented
+from connector.topology.elements import NEVER, Device, Element, Link, oriented
 from connector.topology.graph import Graph
-from connector.topology.matching import best_fits
-from connector.topology.names import is_known, likeness
+from connector.topology.matching import best_fits, has_ends, ports_confirmed
+from connector.topology.names import is_known, is_slip, likeness
 
 
 def find(graph: Graph, named: Event | Subject) -> list[Element]:
@@ -72,15 +72,15 @@ def on_port(graph: Graph, name: str, port: str) -> list[Link]:
     return _sorted(link for key in keys for link in graph.links_at(device, key))
 
 
-def resembled(graph: Graph, subject: Subject) -> list[Element]:
-    """What a subject that finds nothing may have been meant to find."""
+def resembled(graph: Graph, subject: Subject, itself: Link | None = None) -> list[Element]:
+    """What a subject that finds nothing, or only the link that it made `itself`, may have meant."""
     if subject.device is not None:
         devices = graph.names.resembling(subject.device)
         if subject.port is None:
             return [*devices, *_with_like_id(graph, subject.link)]
         return [*_sorted(link for device in devices for link in on_port(graph, device.name, subject.port))]
     ends = subject.ends()
-    return [*(_with_like_id(graph, subject.link) or (_with_like_ends(graph, ends) if ends else []))]
+    return [*(_with_like_id(graph, subject.link) or (_with_like_ends(graph, ends, itself) if ends else []))]
 
 
 def _with_like_id(graph: Graph, link_id: str | None) -> list[Link]:
@@ -94,29 +94,52 @@ def _with_like_id(graph: Graph, link_id: str | None) -> list[Link]:
     return _sorted(link for name in names for link in find_links(graph, Subject(link=name)))
 
 
-def _with_like_ends(graph: Graph, ends: LinkSpec) -> list[Link]:
+def _with_like_ends(graph: Graph, ends: LinkSpec, itself: Link | None) -> list[Link]:
     """The links that fit under other spellings; else those on one of its ports; else any between the two."""
-    firsts, seconds = _candidates(graph, ends.a), _candidates(graph, ends.b)
+    firsts, seconds = _candidates(graph, ends.a, ends.b), _candidates(graph, ends.b, ends.a)
     specs = [oriented(a.name, ends.a_port, b.name, ends.b_port) for a, b in product(firsts, seconds)]
-    on_its_ports = (
+    between = [
+        (spec, link) for spec in specs for link in graph.links_between(spec.a, spec.b) if link is not itself
+    ]
+    # Parallel links that events bring in one step are a listing, and no mistake.
+    fitting = [
+        link
+        for spec, link in between
+        if ports_confirmed(spec, link) >= 0
+        and (
+            link.declared != NEVER or not has_ends(link, ends) or not (link.named and link in graph.reshaped)
+        )
+    ]
+    on_its_ports = [
         link
         for devices, port in ((firsts, ends.a_port), (seconds, ends.b_port))
         if port
         for device in devices
         for link in on_port(graph, device.name, port)
-    )
-    return (
-        _sorted(link for spec in specs for link in best_fits(graph, spec)[1])
-        or _sorted(on_its_ports)
-        or _sorted(link for spec in specs for link in graph.links_between(spec.a, spec.b))
-    )
+        or on_port(graph, device.name, parent_port(port) or port)
+        if link is not itself
+    ]
+    return _sorted(fitting or on_its_ports or [link for _, link in between if link.declared != NEVER])
 
 
-def _candidates(graph: Graph, name: str) -> list[Device]:
-    device = graph.devices.get(name)
-    if device is not None and is_known(device):
-        return [device, *graph.names.spellings(name)]
-    return graph.names.resembling(name)
+def _candidates(graph: Graph, name: str, far_name: str) -> list[Device]:
+    device, far = graph.devices.get(name), graph.devices.get(far_name)
+    known = [device] if device is not None and is_known(device) else []
+    # A device with one link and no inventory's word for it may be what a misspelling made.
+    if known and (known[0].declared != NEVER or len(known[0].links) > 1):
+        return known + graph.names.spellings(name)
+    neighbours = (
+        {link.a if link.b is far else link.b for link in far.links if link.declared != NEVER} if far else ()
+    )
+    return known + (graph.names.resembling(name) or [each for each in neighbours if is_slip(name, each.name)])
+
+
+def listed(elements: Sequence[Element]) -> str:
+    """The first few names, for a note."""
+    names = [repr(each.name if isinstance(each, Device) else each.id) for each in elements[:3]]
+    if len(elements) > len(names):
+        names.append(f"{len(elements) - len(names):,} more")
+    return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
 
 
 def subject_of(element: Element) -> Subject:

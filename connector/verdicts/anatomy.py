@@ -7,7 +7,7 @@ import numpy as np
 
 import offconn_engine as engine
 from connector.topology import Graph
-from connector.verdicts.arrays import Ints
+from connector.verdicts.arrays import Bools, Ints
 from connector.verdicts.cutoffs import cut_vertices, cutoffs
 from connector.verdicts.groups import Members, members_of
 from connector.verdicts.shared_flags import shared_cutoffs, shared_groupings
@@ -33,9 +33,10 @@ def examine(graph: Graph, core: Sequence[int]) -> Anatomy:
     )
 
 
-def _by_slot(count: int, slots: Ints, *columns: np.ndarray) -> Ints:
+def _by_slot(count: int, slots: Ints, *columns: Ints | Bools) -> Ints:
     of_link = np.zeros((count, 4), np.int32)
-    for column, values in enumerate((True, *columns)):
+    of_link[slots, 0] = True
+    for column, values in enumerate(columns, 1):
         of_link[slots, column] = values
     return of_link
 

@@ -80,8 +80,8 @@ def _count_hosts(forest: engine.Forest, freed: Ints, hosts: Ints, places: Ints) 
     np.minimum.at(tops, visits[later], meetings)
 
     def in_subtree(values: Ints) -> Ints:
-        before = np.append(0, np.cumsum(values))
-        return before[np.arange(count) + forest.size] - before[:-1]
+        before: Ints = np.append(0, np.cumsum(values))
+        return before.take(np.arange(count) + forest.size) - before[:-1]
 
     # A host hangs on its top alone if each link is there, or in a subtree that the top's loss frees.
     keys = np.append(-1, np.sort(pack(forest.parent[freed], freed)))

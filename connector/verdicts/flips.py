@@ -150,9 +150,11 @@ class Flips:
         back = np.flatnonzero(self.start != self.end)
         moments = np.append(self.moments, np.full(len(back), self.length))
         moments = (moments + self.length * np.arange(times)[:, None]).ravel()
-        items, is_loss = np.append(self.items, back), np.append(self.is_loss, self.end[back])
-        columns = (moments, np.tile(items, times), np.tile(is_loss, times))
-        return Flips(self.start, self.length * times, *(each[: len(moments) - len(back)] for each in columns))
+        items = np.append(self.items, back)
+        is_loss: Ints = np.append(self.is_loss, self.end[back].astype(np.int64))
+        count = len(moments) - len(back)
+        items, is_loss = np.tile(items, times)[:count], np.tile(is_loss, times)[:count]
+        return Flips(self.start, self.length * times, moments[:count], items, is_loss)
 
     def extremes(self, size: int) -> "Flips":
         """Two moments for each block of `size`: what holds all through it, then what holds at some time."""

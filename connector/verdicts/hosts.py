@@ -94,7 +94,8 @@ def _probe(wiring: Wiring, pairs: Ints, spans: Spans, kind: Kind, k: int) -> lis
         saved = (spans.stops - spans.starts).sum() - 2 * len(blocks.items)
         if saved * _FLIPS_PER_PROBE <= len(wiring.usable.items) + len(wiring.ends):
             continue
-        moments = (2 * (blocks.starts // size)[:, None] + [0, 1]).ravel()
+        moments: Ints = np.repeat(2 * (blocks.starts // size), 2)
+        moments[1::2] += 1
         levels = wiring.extremes(size).levels(moments, pairs[np.repeat(blocks.items, 2)], kind, k)
         is_settled = levels[::2] == levels[1::2]
         parts.append(Series(pack(blocks.items, blocks.starts)[is_settled], levels[::2][is_settled]))

@@ -122,7 +122,9 @@ class Network:
         graph = self._graph
         self._state = dict(stored.state)
         self._has_started = _NETWORK_KEY in self._state and _QUIET_KEY not in self._state
-        for text, state in self._state.items():
+        # Earlier releases did not record whether any event fitted the topology.
+        assumed = {encode("fit"): encode(True)} if self._has_started else {}
+        for text, state in (assumed | self._state).items():
             key, value = json.loads(text), json.loads(state)
             if key == ["network"]:
                 self.last_step, self._stored_core = value[0], frozenset(value[1])
@@ -159,7 +161,6 @@ class Network:
                 [verdict for verdict in current if (verdict.b is None) == is_to_core],
                 [risk for risk in risks if (risk.b is None) == is_to_core],
             )
-        graph.take_changes()
 
     def advance(self, entries: Iterable[Entry], most_changes: int | None = None) -> Outcome:
         """Apply whole steps, in order, none earlier than `last_step`, and return what they changed.
@@ -394,6 +395,10 @@ class Network:
         """For "edge" and "vertex" connectivity, how many current verdicts have 0, 1, 2 and 3."""
         counts = self._watched.level_counts() + self._to_core.level_counts()
         return dict(zip(KINDS, counts.tolist(), strict=True))
+
+    def unmatched_members(self) -> list[tuple[str, str]]:
+        """Each shared-risk group with a member of it that matches nothing in the topology."""
+        return self._topology.members.unmatched()
 
     def missing_devices(self) -> list[str]:
         """The configured names, watched or core, that are not in the topology."""

@@ -27,8 +27,8 @@ class Lowered(NamedTuple):
 
 def lowered(wiring: Wiring, groups: Sets, pairs: Ints, kind: Kind, k: int) -> Lowered:
     series, causes = follow(wiring, pairs, kind, k), []
-    for size in range(1, min(k, groups.count + 1)):
-        choices: list[_Choice] = [(range(groups.count),) * size]
+    for size in range(1, min(k, groups.total + 1)):
+        choices: list[_Choice] = [(range(groups.total),) * size]
         suspects = distinct(unpack(series.points[series.values > size])[0])
         while choices and len(suspects):
             bound = series.of(suspects)

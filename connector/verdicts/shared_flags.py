@@ -103,7 +103,8 @@ def shared_cutoffs(solver: Solver, is_bridge: Bools, forwards: Bools, component:
     if not len(numbers):
         return cutoff
     groups = now.shared.unions(len(numbers), np.arange(len(numbers)), numbers, numbers + 1)
-    ends, devices = now.ends[now.usable_at_end], np.arange(now.vertex_count)
+    ends = now.ends[now.usable_at_end]
+    devices: Ints = np.arange(now.vertex_count)
     if has_core := len(wiring.core_edges) > 0:
         anchors = np.full(len(devices), now.vertex_count)
     else:
@@ -125,7 +126,7 @@ def shared_cutoffs(solver: Solver, is_bridge: Bools, forwards: Bools, component:
         after = engine.analyze(left[forwards[left].all(axis=1)], now.vertex_count).component
         sizes = np.bincount(_parts(left, forwards, after)[1])
         lost[row] = totals[row] - sizes[after[component == component[seen_from[row]]]].max()
-    by_group = np.bincount(numbers, lost, groups.count).astype(np.int64)
+    by_group = np.bincount(numbers, lost, groups.total).astype(np.int64)
     np.maximum.at(cutoff, groups.spans.items, by_group[groups.numbers])
     return cutoff
 

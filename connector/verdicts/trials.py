@@ -17,7 +17,7 @@ _MOST_OPERATIONS = 500_000
 class Sets(NamedTuple):
     """Numbered sets of links. A row says that a slot, the span's item, is in a set for a time."""
 
-    count: int
+    total: int
     numbers: Ints  # sorted
     spans: Spans
 
@@ -48,10 +48,10 @@ def joined(parts: list[Drops]) -> Drops:
 def trials(wiring: Wiring, sets: Sets, weight: int = 0) -> Iterator[tuple[int, int, Wiring]]:
     """The first and the count of some sets, with a wiring in which each has a turn. A turn adds `weight`."""
     length = wiring.usable.length
-    weight += length + 2 * len(wiring.usable.items) + 2 * len(sets.numbers) // max(sets.count, 1)
+    weight += length + 2 * len(wiring.usable.items) + 2 * len(sets.numbers) // max(sets.total, 1)
     size = max(1, _MOST_OPERATIONS // weight)
-    for first in range(0, sets.count, size):
-        count = min(size, sets.count - first)
+    for first in range(0, sets.total, size):
+        count = min(size, sets.total - first)
         rows = np.arange(*np.searchsorted(sets.numbers, [first, first + count]))
         slots, starts, stops = sets.spans.take(rows)
         offsets = (sets.numbers[rows] - first) * length

@@ -6,6 +6,7 @@ from itertools import groupby
 
 from connector.events import Event
 from connector.verdicts import Network, StoredNetwork
+from tests.oracle import Links
 
 
 class Run:
@@ -67,7 +68,12 @@ class Run:
         return self.current[a, b][4:6]
 
     def usable(self):
-        return {row.id: (row.a, row.b) for row in self.links.values() if row.up}
+        shared = self.network.graph.shared.members
+        return Links(
+            {row.id: (row.a, row.b) for row in self.links.values() if row.up},
+            {row.name for row in self.devices.values() if not row.transit},
+            {name: {link.id for link in links} for name, links in shared.items()},
+        )
 
 
 def batches(entries, rng, longest):

@@ -1,0 +1,130 @@
+"""Doubts about what may be counted twice: links on one port, and one device under two names.
+
+These follow from the topology as it stands at the end of a step, so finding one again changes nothing.
+"""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any
+
+from connector.ports import breakout_port, is_bundle, is_virtual, parent_port, port_key
+from connector.topology.claims import Subject
+from connector.topology.effects import ONE_POINT
+from connector.topology.elements import NEVER, Device, Element, Link
+from connector.topology.graph import Graph
+from connector.topology.names import is_known, likeness
+from connector.topology.subjects import listed, subject_of
+
+
+@lru_cache(maxsize=65_536)
+def _socket(port: str | None) -> str | None:
+    """The key of the socket that a port's traffic leaves by, if its name tells."""
+    if not port or is_bundle(port) or is_virtual(port):
+        return None
+    port = parent_port(port) or port
+    return port_key(breakout_port(port) or port)
+
+
+def _ends(link: Link) -> tuple[tuple[Device, str | None], ...]:
+    return (link.a, link.a_port), (link.b, link.b_port)
+
+
+def _is_logical(link: Link) -> bool:
+    return any(port and _socket(port) is None for port in (link.a_port, link.b_port))
+
+
+class Doubles:
+    def __init__(self, graph: Graph) -> None:
+        self._graph = graph
+        self._sockets: dict[Device, dict[str | None, set[Link]]] = {}  # built on demand; keeps removed links
+
+    def check(self, reshaped: Mapping[Element, Any], at: int) -> None:
+        doubts, devices = self._graph.doubts, dict[Device, Any]()
+        links = [each for each in reshaped if isinstance(each, Link)]
+        for link in links if self._sockets else ():
+            for device, port in _ends(link):
+                if device in self._sockets:
+                    self._sockets[device].setdefault(_socket(port), set()).add(link)
+        for link in links:
+            devices[link.a] = devices[link.b] = doubts.origin = reshaped[link]
+            # An inventory's reader has decided what its links share.
+            is_judged = link.declared != NEVER and link.a not in self._sockets and link.b not in self._sockets
+            if (link.a_port or link.b_port) and link.a is not link.b and not is_judged:
+                for device, port in _ends(link):
+                    self._check_socket(device, _socket(port), at)
+                self._check_logical(link.a, link.b, at)
+        devices.update((each, origin) for each, origin in reshaped.items() if isinstance(each, Device))
+        for device, doubts.origin in devices.items():
+            for other in self._graph.names.alike(device.name):
+                self._check_names(device, other, at)
+
+    def _on_socket(self, device: Device, socket: str | None) -> set[Link]:
+        if (index := self._sockets.get(device)) is None:
+            index = self._sockets[device] = {}
+            for link in device.links:
+                for end, port in _ends(link):
+                    if end is device:
+                        index.setdefault(_socket(port), set()).add(link)
+        return index.get(socket, set())
+
+    def _check_socket(self, device: Device, socket: str | None, at: int) -> None:
+        if socket is None or len(candidates := self._on_socket(device, socket)) < 2:
+            return
+        ports = {
+            link: port
+            for link in sorted(candidates, key=lambda link: link.id)
+            for end, port in _ends(link)
+            if end is device and _socket(port) == socket and link in device.links and link.a is not link.b
+        }
+        graph, about, links = self._graph, f"{device.name}:{socket}", list(ports)
+        if (
+            len(links) < 2
+            or all(link.declared != NEVER for link in links)
+            or frozenset.intersection(*(graph.shared.of(link) - {about} for link in links))
+        ):
+            graph.doubts.end("shared_port", about, at)
+        elif graph.doubts.holds("shared_port", about) or sum(link.up for link in links) > 1:
+            note = (
+                f"{listed(links)} count as a path each, but leave {device.name!r} by one port; "
+                "remove a link that has gone, or put them in one group with link_shared"
+            )
+            suspects = {(ONE_POINT, Subject(device=device.name, port=port)) for port in ports.values()}
+            graph.doubts.keep("shared_port", about, note, at, suspects)
+        else:  # A cable that was moved leaves its old link down.
+            graph.crowded.update(links)
+
+    def _check_logical(self, a: Device, b: Device, at: int) -> None:
+        """A bundle, VLAN or tunnel may ride on a cable between the same devices."""
+        graph, about = self._graph, f"{a.name}--{b.name}"
+        riders = self._on_socket(a, None) | self._on_socket(b, None)
+        if not any(link.a is a and link.b is b and _is_logical(link) for link in riders):
+            return
+        links = sorted(graph.links_between(a.name, b.name), key=lambda link: link.id)
+        logical = [link for link in links if _is_logical(link) and link.declared == NEVER]
+        cables = [link for link in links if not _is_logical(link) and (link.a_port or link.b_port)]
+        note = (
+            f"{listed(logical)} may ride on {listed(cables)}, yet counts as a path; if it does, leave it out"
+        )
+        suspects = {("out", subject_of(link)) for link in logical if cables}
+        graph.doubts.keep("shared_port", about, note, at, suspects)
+
+    def _check_names(self, one: Device, other: Device, at: int) -> None:
+        graph, (a, b) = self._graph, sorted((one.name, other.name))
+        # If they are one, paths through both are no more than paths through either.
+        first, second = sorted(
+            (one, other),
+            key=lambda each: (
+                each.declared == NEVER,
+                each.name != likeness(each.name),
+                len(each.name),
+                each.name,
+            ),
+        )
+        note = (
+            f"{first.name!r} and {second.name!r} are read as two devices; "
+            f"if they are one, spell them alike or set --alias {f'{second.name}={first.name}'!r}"
+        )
+        is_double = is_known(one) and is_known(other) and not graph.links_between(a, b)
+        suspects = {("no_transit", subject_of(second))} if is_double else set()
+        graph.forget_spellings()
+        graph.doubts.keep("spelling", f"{a} and {b}", note, at, suspects)
