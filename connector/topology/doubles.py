@@ -1,10 +1,10 @@
 """Doubts about what may be counted twice: links on one port, and one device under two names.
 
-These follow from the topology as it stands at the end of a step, so finding one again changes nothing.
+These are looked for at the end of a step, around what it has changed.
 """
 
 from collections.abc import Mapping
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 from connector.ports import breakout_port, is_bundle, is_virtual, parent_port, port_key
@@ -40,19 +40,23 @@ class Doubles:
 
     def check(self, reshaped: Mapping[Element, Any], at: int) -> None:
         doubts, devices = self._graph.doubts, dict[Device, Any]()
-        links = [each for each in reshaped if isinstance(each, Link)]
+        links = sorted((each for each in reshaped if isinstance(each, Link)), key=lambda link: link.id)
         for link in links if self._sockets else ():
             for device, port in _ends(link):
                 if device in self._sockets:
                     self._sockets[device].setdefault(_socket(port), set()).add(link)
+        for link in links if self._graph.crowded else ():
+            self._graph.set_crowded(link, False)
+        # An inventory's reader has decided what its links share.
+        is_listed = cache(lambda device: all(link.declared != NEVER for link in device.links))
         for link in links:
             devices[link.a] = devices[link.b] = doubts.origin = reshaped[link]
-            # An inventory's reader has decided what its links share.
-            is_judged = link.declared != NEVER and link.a not in self._sockets and link.b not in self._sockets
-            if (link.a_port or link.b_port) and link.a is not link.b and not is_judged:
+            if not (link.a_port or link.b_port) or link.a is link.b:
+                continue
+            if link.declared == NEVER or not (is_listed(link.a) and is_listed(link.b)):
                 for device, port in _ends(link):
                     self._check_socket(device, _socket(port), at)
-                self._check_logical(link.a, link.b, at)
+                self._check_logical(link, at)
         devices.update((each, origin) for each, origin in reshaped.items() if isinstance(each, Device))
         for device, doubts.origin in devices.items():
             for other in self._graph.names.alike(device.name):
@@ -68,7 +72,11 @@ class Doubles:
         return index.get(socket, set())
 
     def _check_socket(self, device: Device, socket: str | None, at: int) -> None:
-        if socket is None or len(candidates := self._on_socket(device, socket)) < 2:
+        if socket is None:
+            return
+        graph, about, candidates = self._graph, f"{device.name}:{socket}", self._on_socket(device, socket)
+        if len(candidates) < 2:
+            graph.doubts.end("shared_port", about, at)
             return
         ports = {
             link: port
@@ -76,7 +84,7 @@ class Doubles:
             for end, port in _ends(link)
             if end is device and _socket(port) == socket and link in device.links and link.a is not link.b
         }
-        graph, about, links = self._graph, f"{device.name}:{socket}", list(ports)
+        links = list(ports)
         if (
             len(links) < 2
             or all(link.declared != NEVER for link in links)
@@ -91,15 +99,17 @@ class Doubles:
             suspects = {(ONE_POINT, Subject(device=device.name, port=port)) for port in ports.values()}
             graph.doubts.keep("shared_port", about, note, at, suspects)
         else:  # A cable that was moved leaves its old link down.
-            graph.crowded.update(links)
+            for link in links:
+                graph.set_crowded(link, True)
 
-    def _check_logical(self, a: Device, b: Device, at: int) -> None:
+    def _check_logical(self, changed: Link, at: int) -> None:
         """A bundle, VLAN or tunnel may ride on a cable between the same devices."""
-        graph, about = self._graph, f"{a.name}--{b.name}"
-        riders = self._on_socket(a, None) | self._on_socket(b, None)
-        if not any(link.a is a and link.b is b and _is_logical(link) for link in riders):
+        graph, a, b = self._graph, changed.a, changed.b
+        about, links = f"{a.name}--{b.name}", graph.links_between(a.name, b.name)
+        if len(links) < 2:
+            graph.doubts.end("shared_port", about, at)
             return
-        links = sorted(graph.links_between(a.name, b.name), key=lambda link: link.id)
+        links.sort(key=lambda link: link.id)
         logical = [link for link in links if _is_logical(link) and link.declared == NEVER]
         cables = [link for link in links if not _is_logical(link) and (link.a_port or link.b_port)]
         note = (

@@ -12,7 +12,7 @@ from connector.topology.claims import Claims
 from connector.topology.doubts import Doubts
 from connector.topology.elements import NEVER, Device, Element, Link, Tombstone, Unknown, encode
 from connector.topology.memberships import Bundles, Memberships
-from connector.topology.names import Names, likeness
+from connector.topology.names import Names, label_likeness
 
 # In the log, 2 * slot says that a link became usable and 2 * slot + 1 that it stopped. This ends a step.
 MOMENT = -1
@@ -54,7 +54,7 @@ class Graph:
         self.came_or_went: list[Device] = []  # in the step that is open
         # Likewise: what came, went or got a port, with the origin of the entry that caused it.
         self.reshaped: dict[Element, Any] = {}
-        self.crowded: set[Link] = set()  # links whose coming up counts as that, since they share a port
+        self.crowded: set[str] = set()  # ids of links whose coming up counts too, since they share a port
         self.non_forwarding: set[int] = set()  # vertices
         self.configured_transit: Callable[[str], bool | None] = lambda name: None
         self.shared = Memberships(lambda: len(self.changes.log))  # links that are one point of failure
@@ -85,7 +85,7 @@ class Graph:
         """Events may find other links than before, perhaps by this new id or label."""
         self.spellings.clear()
         if new_id is not None and self.like_ids is not None:
-            self.like_ids.setdefault(likeness(new_id), set()).add(new_id)
+            self.like_ids.setdefault(label_likeness(new_id), set()).add(new_id)
 
     def hold(self, element: Element) -> None:
         """Keep a link or device out of use, whatever events say, until it is released as often."""
@@ -99,6 +99,11 @@ class Graph:
         for link in element.links if isinstance(element, Device) else (element,):
             if link in link.a.links:
                 self.refresh(link)
+
+    def set_crowded(self, link: Link, is_crowded: bool) -> None:
+        if is_crowded != (link.id in self.crowded):
+            self.crowded ^= {link.id}
+            self._save(encode("crowded", link.id), encode() if is_crowded else None)
 
     def set_transit(self, device: Device, forwards: bool) -> None:
         if device.transit != forwards:
@@ -245,8 +250,7 @@ class Graph:
         if link.up != up:
             link.up = up
             self.refresh(link)
-            if up and link in self.crowded:
-                self.crowded.remove(link)
+            if up and link.id in self.crowded:
                 self.reshaped[link] = self.doubts.origin
 
     def set_ports(self, link: Link, a_port: str | None, b_port: str | None) -> None:

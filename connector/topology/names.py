@@ -9,6 +9,7 @@ from connector.topology.elements import NEVER, Device
 
 _WHOLE_NUMBER = re.compile(r"\d{1,40}(\.0+|(\.\d+)?e\+?\d\d?)?", re.ASCII)
 _NUMBER = re.compile(r"\d+")
+_IDLE_SEPARATOR = re.compile(r"(?<!\d)-|-(?!\d)")
 _HOST_AND_DOMAIN = re.compile(r"([^.]+)(\.[a-z0-9-]+)*\.[a-z][a-z0-9-]+")
 _STACK_MEMBER = re.compile(r"(.+?)(?:[-:/#.](?:(?:member|unit|node|fpc|switch|sw|re|m)-?)?\d\d?|-?\(\w+\))")
 
@@ -22,6 +23,11 @@ def likeness(name: str) -> str:
     if name[:1].isdigit() and _WHOLE_NUMBER.fullmatch(name):
         return format(Decimal(name).normalize(), "f")
     return "-".join(name.replace("_", "-").split())
+
+
+def label_likeness(label: str) -> str:
+    """In an id or a group's name, a separator counts only between digits."""
+    return _IDLE_SEPARATOR.sub("", likeness(label))
 
 
 def _host(like: str) -> str:

@@ -35,6 +35,7 @@ class Topology:
         self.members = Members(self.graph)
         self._doubles = Doubles(self.graph)
         self._misses = Misses(self.graph)
+        self._has_doubts_stored = False
         self._ports = PortStates(self.graph)
         self._inventories = Inventories(self.graph)
         self._routing = Routing(self.graph, self._inventories)
@@ -70,7 +71,9 @@ class Topology:
             case ["doubt", _]:
                 self.graph.doubts.restore(value)
             case ["fit"]:
-                self._misses.has_fit = value[0]
+                self._misses.has_fit, self._has_doubts_stored = value[0], True
+            case ["crowded", link_id]:
+                self.graph.crowded.add(link_id)
             case ["facts", _]:
                 self.facts.restore(key, value)
             case _:
@@ -83,11 +86,12 @@ class Topology:
             self.facts.index(claim.says, True)
         claims = self.effects.settle(at, ())
         graph.take_changes()
-        if not self._misses.has_fit:
+        graph.reshaped = {}
+        self.members.restore(claims)
+        if not self._has_doubts_stored:  # A release without doubts wrote this state, if any did.
+            self._misses.has_fit = bool(graph.devices)
             self._misses.store()
-        # An earlier release may have stored what is now doubted, and that is news.
-        self._find_doubts(claims, dict.fromkeys([*graph.by_vertex, *graph.links.values()]), at)
-        graph.changes.unknown.clear()
+            self._find_doubts([], dict.fromkeys([*graph.by_vertex, *graph.links.values()]), at)
 
     def end_step(self, at: int = 0) -> None:
         graph = self.graph

@@ -9,7 +9,7 @@ from connector.topology.claims import Subject
 from connector.topology.elements import NEVER, Device, Element, Link, oriented
 from connector.topology.graph import Graph
 from connector.topology.matching import best_fits, has_ends, ports_confirmed
-from connector.topology.names import is_known, is_slip, likeness
+from connector.topology.names import is_known, is_slip, label_likeness
 
 
 def find(graph: Graph, named: Event | Subject) -> list[Element]:
@@ -89,8 +89,8 @@ def _with_like_id(graph: Graph, link_id: str | None) -> list[Link]:
     if graph.like_ids is None:
         graph.like_ids = {}
         for name in (*graph.links, *graph.claims.names("label")):
-            graph.like_ids.setdefault(likeness(name), set()).add(name)
-    names = graph.like_ids.get(likeness(link_id), set()) - {link_id}
+            graph.like_ids.setdefault(label_likeness(name), set()).add(name)
+    names = graph.like_ids.get(label_likeness(link_id), set()) - {link_id}
     return _sorted(link for name in names for link in find_links(graph, Subject(link=name)))
 
 

@@ -122,9 +122,7 @@ class Network:
         graph = self._graph
         self._state = dict(stored.state)
         self._has_started = _NETWORK_KEY in self._state and _QUIET_KEY not in self._state
-        # Earlier releases did not record whether any event fitted the topology.
-        assumed = {encode("fit"): encode(True)} if self._has_started else {}
-        for text, state in (assumed | self._state).items():
+        for text, state in self._state.items():
             key, value = json.loads(text), json.loads(state)
             if key == ["network"]:
                 self.last_step, self._stored_core = value[0], frozenset(value[1])

@@ -38,7 +38,7 @@ def kinds(run):
         ("link", ["ams:Gi0/1", "frankfurt:Gi0/11"], {}),
         ("link", ["ams:Gi0/1", "elsewhere:Gi0/1"], {}),
         ("link", ["ams:Te1/1", "frankfurt:Te1/1"], {}),
-        ("link", ["mil", "twelve"], {"link": "cid-7"}),
+        ("link", ["mil", "twelve"], {"link": "cid7"}),
     ],
 )
 @pytest.mark.parametrize("verbs", [("down", "up"), ("failed", "restored")])
