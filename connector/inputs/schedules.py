@@ -147,7 +147,7 @@ def read_plan(source: str | Path | Document, options: ReadOptions = DEFAULT_OPTI
 def _work(row: _Row, times: TimeReader, aliases: Aliases) -> PlannedWork:
     # A work has yet to begin, so a duration beside a blank end is no time elapsed so far.
     start, end, guess, remark = work_span(
-        {f: cell for f, cell in row.cells.items() if cell or f in STARTS}, times
+        {f: cell for f, cell in row.cells.items() if cell or f not in ENDS}, times
     )
     earliest, latest = (guess.start, guess.end) if guess else (start, end)
     if end is None or latest is None or latest <= start:

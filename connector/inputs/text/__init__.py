@@ -6,7 +6,6 @@ from connector.inputs.text.headings import Vocabulary, heading_key
 from connector.inputs.text.json_values import looks_like_json, read_json_values, scan_json
 from connector.inputs.text.objects import document_of
 from connector.inputs.text.options import DEFAULT_OPTIONS, ReadOptions
-from connector.inputs.text.spans import read_span, table_times
 from connector.inputs.text.tables import Table, find_table, read_table
 
 __all__ = [
@@ -24,9 +23,7 @@ __all__ = [
     "looks_like_json",
     "read_document",
     "read_json_values",
-    "read_span",
     "read_table",
     "scan_json",
     "shown",
-    "table_times",
 ]

@@ -94,10 +94,6 @@ def zone_of(row: Mapping[str, str], field: str, times: TimeReader) -> tzinfo:
     return times.zone(name or (row["zone"] if is_zone(row.get("zone", "")) else None))
 
 
-def read_span(row: Mapping[str, str], times: TimeReader) -> tuple[int, int | None]:
-    return span_of(row, times)[:2]
-
-
 def span_of(row: Mapping[str, str], times: TimeReader) -> Span:
     """A row's span. The row must include its `implied_cells`."""
     # One date column may serve two columns of clock times.

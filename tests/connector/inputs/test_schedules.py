@@ -6,12 +6,12 @@ import pytest
 
 from connector.errors import InputError
 from connector.inputs.schedules import Subject, groups_in, read_groups, read_plan
-from connector.inputs.text import Document, ReadOptions, document_of
+from connector.inputs.text import Document, ReadOptions, decode_document, document_of
 from connector.times import format_time
 
 
 def plan(text, **options):
-    return read_plan(Document("f", text), ReadOptions(**options))
+    return read_plan(decode_document("f", text.encode()), ReadOptions(**options))
 
 
 def span(start, end):
@@ -310,7 +310,7 @@ def test_a_notice_without_circuits_is_missing_evidence(write):
         ("SEQUENCE:1", "RRULE:FREQ=DAILY", "f:3: the event repeats"),
         ("Europe/Berlin", "Somewhere", "f:3: the zone 'Somewhere' is unknown"),
         ("20260502T030000", "soon", "^f"),
-        ("END:VEVENT\nEND:VCALENDAR", "", "^f: not valid iCalendar"),
+        ("END:VEVENT \nEND:VCALENDAR", "", "^f: not valid iCalendar"),
     ],
 )
 def test_a_calendar_that_cannot_be_read_whole_is_refused(old, new, cause):
