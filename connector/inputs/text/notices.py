@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -16,6 +17,8 @@ from connector.inputs.text.vocabulary import is_cancelled
 _CALENDAR = re.compile(r"\s*BEGIN:V(CALENDAR|EVENT)\s", re.IGNORECASE)
 _EVENT = re.compile(r"^BEGIN:VEVENT[ \t]*$", re.IGNORECASE | re.MULTILINE)
 _CIRCUITS = re.compile(r'"[Cc](ircuits|IRCUITS)"')
+# The parser's command prints this above each notice.
+_PARSER_TITLE = re.compile(r"^Circuit Maintenance Notification #\d+ *$", re.MULTILINE)
 _REPEATS = ("RRULE", "RDATE")
 
 
@@ -32,6 +35,8 @@ class Notice(NamedTuple):
 
 def notice_rows(document: Document) -> list[tuple[int, dict[str, str]]] | None:
     """A row for each circuit of each notice that still stands. None if the file holds something else."""
+    if _PARSER_TITLE.match(document.text):
+        document = replace(document, text=_PARSER_TITLE.sub("", document.text))
     if _CALENDAR.match(document.text):
         notices = list(_calendar_notices(document))
     elif _holds_json_notices(document):
@@ -64,11 +69,12 @@ def _standing(document: Document, notices: list[Notice]) -> list[Notice]:
     standing = []
     for versions in by_work.values():
         sequence = max(notice.sequence for notice in versions)
+        stamp = max(notice.stamp for notice in versions if notice.sequence == sequence)
         circuits = max(versions, key=lambda notice: (bool(notice.impacts), notice.sequence)).impacts
         latest = [
             notice._replace(impacts=notice.impacts or circuits)
             for notice in versions
-            if notice.sequence == sequence
+            if notice.sequence == sequence or notice.stamp > stamp
         ]
         called_off = [notice for notice in latest if is_cancelled(notice.status)]
         for notice in latest:

@@ -1,6 +1,8 @@
 import gzip
 import json
 
+import pytest
+
 from tests.connector.inputs.eventlog.samples import STORIES
 from tests.connector.inputs.inventory.samples import INVENTORIES
 
@@ -46,3 +48,27 @@ def test_what_was_skipped_goes_to_standard_error_as_plain_text(offconn, tmp_path
     assert "doubt (nothing_fits): <stdin>: no row fits" in result.stderr
     assert "skipped outages of links or devices that the topology lacks: 1" in result.stderr
     assert "\x1b" not in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("links", "outages", "exit_code"),
+    [
+        ("a,b,status\nx,y,up\ny,z,up\nz,x,up\n", "x,z,2026-03-01 10:00,2026-03-01 11:00", 0),
+        ("a,b,status\nx,y,up\ny,z,wobbly\nz,x,up\n", "x,z,2026-03-01 10:00,2026-03-01 11:00", 2),
+        ("a,b\nx,y\ny,z\nz,x\n", "x,z,2026-03-01 10:00,2026-03-01 11:00\nY,z,2026-03-01 10:00,", 2),
+        ("a,b\nx,y\ny,z\nz,x\n", "x,z,2026-03-01,2026-03-02\ny,z,2026-03-02 10:00,2026-03-02 11:00", 2),
+        ("a,b\nx,y\ny,z\nz,x\n", "p,q,2026-03-01 10:00,2026-03-01 11:00", 2),
+        ("a,b\nx,y\ny,z\nz,x\n", "x,z,2026-03-01 23:00,02:00\nx,y,2026-03-02 01:00,01:05", 1),
+    ],
+    ids=["sound", "state-word", "near-miss", "end-date", "nothing-fits", "overnight"],
+)
+def test_what_is_printed_is_judged_as_the_files_are(offconn, tmp_path, links, outages, exit_code):
+    (tmp_path / "net").write_text(links)
+    (tmp_path / "outages").write_text(f"a,b,start,end\n{outages}\n")
+    files = (tmp_path / "outages", "--topology", tmp_path / "net")
+    question = ("--watch", "x", "z", "--require", "connected")
+    direct = offconn("audit", *files, *question)
+    piped = offconn("audit", "-", *question, stdin=offconn("convert", *files).stdout)
+    for result in (direct, piped):
+        assert result.exit_code == exit_code
+        assert ("PASSED", "FAILED", "UNSURE")[exit_code] in result.stdout

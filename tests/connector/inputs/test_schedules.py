@@ -286,6 +286,7 @@ ONE, BOTH = {"C-1": "OUTAGE"}, {"C-1": "OUTAGE", "C-2": "OUTAGE"}
         ([("M", 2, 1, 5, "RE-SCHEDULED", ONE), ("M", 1, 0, 1, "CONFIRMED", BOTH)], ["M C-1 05"]),
         ([("M", 1, 0, 1, "CONFIRMED", ONE), ("M", 2, 1, 5, "RE-SCHEDULED", {})], ["M C-1 05"]),
         ([("M", 1, 0, 1, "CONFIRMED", ONE), ("M", 2, 1, 1, "CANCELLED", {})], []),
+        ([("M", 1, 0, 1, "CANCELLED", ONE), ("M", -1, 1, 5, "CONFIRMED", ONE)], ["M C-1 05"]),
         ([("M", 1, 0, 1, "CANCELLED", ONE), ("M", 2, 1, 1, "CONFIRMED", ONE)], ["M C-1 01"]),
         ([("M", 1, 0, 1, "CONFIRMED", ONE), ("N", 2, 1, 1, "CANCELLED", ONE)], ["M C-1 01"]),
         ([("M", 1, 0, 1, "CONFIRMED", BOTH), ("M", 1, 1, 1, "CANCELLED", ONE)], ["M C-2 01"]),
@@ -295,6 +296,11 @@ ONE, BOTH = {"C-1": "OUTAGE"}, {"C-1": "OUTAGE", "C-2": "OUTAGE"}
 )
 def test_the_notices_that_stand_are_the_plan(write, notices, works):
     assert [f"{w.name} {w.subject.link} {format_time(w.start)[11:13]}" for w in plan(write(notices))] == works
+
+
+def test_the_parser_s_command_puts_a_title_above_each_notice():
+    notice = as_json([("M", 1, 0, 1, "CONFIRMED", BOTH)])[1:-1]
+    assert len(plan(f"Circuit Maintenance Notification #0{notice}")) == 2
 
 
 @pytest.mark.parametrize("write", [as_json, as_calendar])
