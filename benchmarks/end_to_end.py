@@ -51,6 +51,17 @@ class Result(NamedTuple):
         return cls(case, _duration(seconds), against, f"{ratio:.2f} x", f"{target} x", ratio <= target)
 
 
+class CatchUp(NamedTuple):
+    seconds: float
+    reading: float  # the bare loops' seconds
+    writing: float
+    rows: int
+
+    def result(self, case: str) -> Result:
+        detail = f" ({self.reading:.1f} s to read, {self.writing:.1f} s to create {self.rows:,} rows)"
+        return Result.ratio(case, self.seconds, self.reading + self.writing, 2, detail)
+
+
 def _duration(seconds: float) -> str:
     return f"{seconds:.1f} s" if seconds >= 0.5 else f"{seconds * 1000:.1f} ms"
 
@@ -69,7 +80,7 @@ class Bench:
 
     def catch_up_on(
         self, case: str, network: str, events: Sequence[Event], intervals: int | None = None
-    ) -> Result:
+    ) -> CatchUp:
         tell(case)
         self._publish(network, events)
         seconds, _ = self._catch_up(network)
@@ -78,8 +89,7 @@ class Bench:
         found = rows["CONNECTIVITY"] + rows["CONNECTIVITY_HISTORY"]
         if intervals not in (None, found):
             raise SystemExit(f"{case} left {found:,} intervals, not {intervals:,}")
-        detail = f" ({reading:.1f} s to read, {writing:.1f} s to create {sum(rows.values()):,} rows)"
-        return Result.ratio(case, seconds, reading + writing, 2, detail)
+        return CatchUp(seconds, reading, writing, sum(rows.values()))
 
     def large_network(self, devices: int, pairs: int, backlog: int, idle: float) -> Iterator[Result]:
         story = Story("mesh", mesh(devices))
@@ -132,7 +142,7 @@ class Bench:
         taken = [after - before for before, after in pairwise(busy)]
         bare_seconds = bare.commit_six_statements(self._session)
         case = f"One flap, {size} (median; slowest {_duration(max(taken))})"
-        yield Result.ratio(case, statistics.median(taken), bare_seconds, 30)
+        yield Result.ratio(case, statistics.median(taken), bare_seconds, 5)
 
         # The connector writes an outcome's rows, and a twin of its network shows what those were.
         rows = {device.name: _comparable(device) for device in twin.devices()}
@@ -152,8 +162,10 @@ class Bench:
         time.sleep(seconds)
         share, written = (connector.cpu_seconds() - cpu) / seconds, self._bytes_logged() - logged
         yield Result(f"An idle topic, {seconds:g} s: processor", "", "", f"{share:.1%}", "2%", share <= 0.02)
+        # The network's status is rewritten every ten seconds, as a sign of life.
+        rate = written / seconds
         yield Result(
-            "An idle topic: growth of both servers' logs", "", "", f"{written} bytes", "0", not written
+            "An idle topic: growth of both servers' logs", "", "", f"{rate:.0f} B/s", "200 B/s", rate <= 200
         )
 
     def _bytes_logged(self) -> int:
@@ -190,14 +202,16 @@ def _comparable(row: Iterable[object]) -> list[object]:
 
 
 def _cenic(bench: Bench, path: Path) -> Result:
-    """A run takes seconds, and so is at the mercy of either JVM. This gives the middle one of three."""
+    """A run takes seconds, and so is at the mercy of either JVM. Each side gets its best of three."""
     events = read_events([path]).events
     runs = [
         bench.catch_up_on("CENIC", name, [replace(event, network=name) for event in events], CENIC_INTERVALS)
         for name in ("cenic-1", "cenic-2", "cenic-3")
     ]
-    case = f"Catching up on CENIC (median of {', '.join(run.figure for run in runs)})"
-    return sorted(runs, key=lambda run: float(run.figure.split()[0]))[1]._replace(case=case)
+    best = min(runs, key=lambda run: run.reading + run.writing)
+    return best._replace(seconds=min(run.seconds for run in runs)).result(
+        "Catching up on CENIC (best of three)"
+    )
 
 
 def _world(network: str, flaps: int) -> list[Event]:
@@ -227,7 +241,7 @@ def main(cenic: Path | None, flaps: int, devices: int, pairs: int, backlog: int,
                 yield _cenic(bench, cenic)
             if flaps:
                 case = f"Catching up on {flaps:,} flaps of backbone/world, 100 pairs"
-                yield bench.catch_up_on(case, "world", _world("world", flaps))
+                yield bench.catch_up_on(case, "world", _world("world", flaps)).result(case)
             if devices:
                 yield from bench.large_network(devices, pairs, backlog, idle)
 

@@ -15,6 +15,7 @@ log = logging.getLogger(__name__)
 
 _LETTERS_LOGGED = 3
 _LATE_WARNING_SECONDS = 60
+_MEMBERS_LOGGED = 5
 _UNKNOWN_LOGGED = 50
 _UNKNOWN_REMEMBERED = 1_000
 
@@ -71,6 +72,8 @@ class Tally:
             if missing := network.missing_devices():
                 names = ", ".join(map(repr, missing[:5])) + (" and others" if len(missing) > 5 else "")
                 log.warning("network %r lacks the watched or core devices %s", network.name, names)
+            for group, member in network.unmatched_members()[:_MEMBERS_LOGGED]:
+                log.warning("network %r lacks %s, a member of the risk group %r", network.name, member, group)
 
     def committed(self, batch: Batch) -> None:
         totals, metrics = self.totals, self._metrics
