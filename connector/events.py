@@ -258,8 +258,11 @@ def check_record(record: bytes) -> None:
     """Refuse a record that is too large, or in a binary format, saying which."""
     check_size(record)
     if len(record) > 5 and record[0] == 0:
-        cause = f"Avro or Protobuf from a schema registry (schema id {int.from_bytes(record[1:5])})"
-    elif record.startswith((b"Obj\x01", b"\xc3\x01")):
+        raise InputError(
+            f"the record is Avro or Protobuf from a schema registry (schema id {int.from_bytes(record[1:5])}); "
+            "set --schema-registry, or have the producer send JSON"
+        )
+    if record.startswith((b"Obj\x01", b"\xc3\x01")):
         cause = "Avro"
     elif _CONTROL_BYTE.search(record, 0, 32):
         cause = "binary, probably Protobuf or Avro"

@@ -5,6 +5,7 @@ stored, and a restart finds it again.
 """
 
 import json
+import re
 from collections.abc import Callable, Iterable
 from fnmatch import fnmatchcase
 from typing import Any, NamedTuple
@@ -22,6 +23,8 @@ Worse = Callable[[str, str], bool]
 # Readings that only the topology's own doubts have. The second is followed by the name of a group.
 ONE_POINT = "one_point"
 JOINS = "joins "
+
+_WILDCARD = re.compile(r"[*?]|\[.+?\]")
 
 
 class Suspicion(NamedTuple):
@@ -44,12 +47,12 @@ class TransitPatterns(NamedTuple):
     def forwards(self, name: str) -> bool | None:
         """What the matching pattern with most plain characters says. In a tie the device does not forward."""
         matches = [
-            (len(pattern) - pattern.count("*") - pattern.count("?"), not forwards)
+            (name == pattern, len(_WILDCARD.sub("", pattern)), not forwards)
             for forwards, patterns in enumerate(self)
             for pattern in patterns
             if name == pattern or fnmatchcase(name, pattern)
         ]
-        return not max(matches)[1] if matches else None
+        return not max(matches)[2] if matches else None
 
 
 class Effects:

@@ -7,7 +7,8 @@ import numpy as np
 from connector.topology import Device, Graph, Link
 from connector.verdicts.anatomy import examine
 from connector.verdicts.arrays import Ints, distinct, grown
-from connector.verdicts.groups import Grouping
+from connector.verdicts.groups import Grouping, members_of
+from connector.verdicts.regions import Model, Region, confine
 from connector.verdicts.rows import DeviceRow, LinkRow, Verdict
 
 
@@ -38,10 +39,10 @@ class Flags:
 
     def is_current(self) -> bool:
         """Whether the last analysis saw the same devices and the same usable slots."""
-        graph = self._graph
-        return len(self._of_device) == len(graph.by_vertex) and np.array_equal(
-            self._of_link[:, 0], graph.usable
-        )
+        return self.knows_every_device() and np.array_equal(self._of_link[:, 0], self._graph.usable)
+
+    def knows_every_device(self) -> bool:
+        return len(self._of_device) == len(self._graph.by_vertex)
 
     def update(self, core: Sequence[int]) -> tuple[list[Device], list[Link]]:
         """Analyse the graph as it stands, and return the devices and links whose flags changed."""
@@ -58,6 +59,83 @@ class Flags:
             [graph.by_vertex[vertex] for vertex in distinct(np.concatenate(changed)).tolist()],
             [link for link in links if link in link.a.links],
         )
+
+    def follow(self, flips: Sequence[int], core: Sequence[int]) -> set[int] | None:
+        """Update the flags for a few entries of the graph's log, each within a small region.
+
+        Returns the vertices whose connectivity to others may have changed. None if a region is not found,
+        and `update` must finish the work.
+        """
+        graph, affected = self._graph, set[int]()
+        pending = {flip >> 1: bool(flip & 1) for flip in reversed(flips)}  # as it was before
+
+        def is_usable(link: Link) -> bool:
+            return pending[link.slot] if link.slot in pending else bool(graph.usable[link.slot])
+
+        for flip in flips:
+            link, is_gain = graph.by_slot[flip >> 1], not flip & 1
+            pending[link.slot] = False
+            region = confine(link, is_usable)
+            if region is None or not self._is_central(region, core):
+                return None
+            self._patch(region, Model(region, link), is_gain, core)
+            pending[link.slot] = is_gain
+            affected.update(device.vertex for device in region.inner)
+        return affected
+
+    def _is_central(self, region: Region, core: Sequence[int]) -> bool:
+        """Whether any one failure leaves the ring's block with the core, or as the largest part."""
+        components, blocks = self._groupings[0], self._groupings[3]
+        witnesses = [device.vertex for device in region.witnesses]
+        if core:
+            is_apart = all(device.vertex not in core for device in region.inner + region.ring)
+            return is_apart and bool(blocks.shared_by([*witnesses, *core]))
+        [component], [block] = components.shared_by(witnesses), blocks.shared_by(witnesses)
+        return 2 * blocks.size(block) > components.size(component) + 3 * len(region.inner) + 2
+
+    def _patch(self, region: Region, model: Model, is_gain: bool, core: Sequence[int]) -> None:
+        graph, count = self._graph, len(region.inner)
+        before, after = model.analyze(has_link=not is_gain), model.analyze(has_link=is_gain)
+        vertices = [device.vertex for device in model.devices]
+        links = model.links[0 if is_gain else 1 :]
+        was_joined, is_joined = (each.component == each.component[-1] for each in (before, after))
+        by_device, by_link = after.vertex_cutoff, after.edge_cutoff
+        if not core and not is_joined.all():
+            apart = model.analyze(has_link=is_gain, from_rest=False)
+            by_device = np.where(is_joined, by_device, apart.vertex_cutoff)
+            ends = [model.devices.index(link.a) for link in links]
+            by_link = np.where(is_joined[ends], by_link[: len(links)], apart.edge_cutoff[: len(links)])
+
+        of_device = np.column_stack([after.is_cut_vertex, by_device])[: len(vertices)]
+        # A device of the ring keeps whatever hangs on it outside the region.
+        of_device[count:, 1] += (
+            self._of_device[vertices[count:], 1] - before.vertex_cutoff[count : len(vertices)]
+        )
+        of_device[count:, 0] = of_device[count:, 1] > 0
+        changed = {vertices[row] for row in _rows_that_differ(self._of_device[vertices], of_device).tolist()}
+        self._of_device[vertices] = of_device
+        if len(core) == 1 and (gained := int(is_joined.sum() - was_joined.sum())):
+            self._of_device[core[0], 1] += gained
+            changed.add(core[0])
+
+        slots = [link.slot for link in model.links]
+        of_link = np.zeros((len(slots), 4), np.int32)
+        columns = (np.ones(len(links)), after.is_bridge, after.in_two_edge_cut, by_link)
+        of_link[len(slots) - len(links) :] = np.column_stack([each[: len(links)] for each in columns])
+        graph.changes.links.update(
+            model.links[row] for row in _rows_that_differ(self._of_link[slots], of_link)
+        )
+        self._of_link[slots] = of_link
+
+        witnesses = [device.vertex for device in region.witnesses]
+        for grouping, (members, labels) in zip(self._groupings, members_of(after), strict=True):
+            groups: dict[int, set[int]] = {}
+            for member, label in zip(members.tolist(), labels.tolist(), strict=True):
+                groups.setdefault(label, set()).update(vertices[member : member + 1])
+            stays = groups.pop(int(labels[-1])).difference(vertices[count:])
+            [main] = grouping.shared_by(witnesses)
+            changed |= grouping.patch(vertices[:count], vertices[count:], main, stays, list(groups.values()))
+        graph.changes.devices.update(graph.by_vertex[vertex] for vertex in changed)
 
     def device_rows(
         self, devices: Sequence[Device], to_core: Callable[[str], Verdict | None]

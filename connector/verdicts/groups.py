@@ -44,15 +44,65 @@ class Grouping:
         """`vertices` is sorted and has a row for each membership. A label indexes the other two."""
         self._vertices, self._labels, self._numbers, self._prints = vertices, labels, numbers, prints
         self._memberships = np.sort((vertices << _NUMBER_BITS) + numbers[labels], kind="stable")
+        self._highest = int(numbers.max(initial=0))
+        self._is_patched = False  # If so, only the memberships are up to date.
+
+    def _set_numbered(self, vertices: Ints, numbers: Ints) -> None:
+        numbers, labels = np.unique(numbers, return_inverse=True)
+        self._set(vertices, labels, numbers, fingerprints(vertices, labels))
 
     def restore(self, groups_by_vertex: Sequence[Sequence[int]]) -> None:
         vertices = np.repeat(
             np.arange(len(groups_by_vertex)), np.fromiter(map(len, groups_by_vertex), np.int64)
         )
-        numbers, labels = np.unique(
-            np.fromiter(chain.from_iterable(groups_by_vertex), np.int64), return_inverse=True
-        )
-        self._set(vertices, labels, numbers, fingerprints(vertices, labels))
+        self._set_numbered(vertices, np.fromiter(chain.from_iterable(groups_by_vertex), np.int64))
+
+    def size(self, number: int) -> int:
+        return int(np.count_nonzero(self._memberships & _NUMBER_MASK == number))
+
+    def shared_by(self, vertices: Sequence[int]) -> set[int]:
+        return set.intersection(*map(set, self.numbers_of(np.array(vertices, np.int64))))
+
+    def patch(
+        self, inner: list[int], ring: list[int], main: int, stays: set[int], groups: list[set[int]]
+    ) -> set[int]:
+        """Give the inner vertices new groups, and return the vertices whose numbers change.
+
+        Those that `stay` are in the group `main`. Every other group of an inner vertex, old or new, lies
+        among them and the ring.
+        """
+        old: dict[int, set[int]] = {}
+        for vertex, numbers in zip(
+            inner + ring, self.numbers_of(np.array(inner + ring, np.int64)), strict=True
+        ):
+            for number in numbers:
+                old.setdefault(number, set()).add(vertex)
+        old = {number: members for number, members in old.items() if not members.isdisjoint(inner)}
+        before = {(vertex << _NUMBER_BITS) + main for vertex in old.pop(main, set()).intersection(inner)}
+        before.update((vertex << _NUMBER_BITS) + number for number in old for vertex in old[number])
+        at_vertex: dict[int, list[int]] = {}
+        for number, members in old.items():
+            for vertex in members:
+                at_vertex.setdefault(vertex, []).append(number)
+        pairings = {
+            (group != old[number], -len(group & old[number]), number, label)
+            for label, group in enumerate(groups)
+            for number in {number for vertex in group for number in at_vertex.get(vertex, ())}
+        }
+        ancestors: dict[int, int] = {}
+        for _, _, number, label in sorted(pairings):
+            if label not in ancestors and old.pop(number, None) is not None:
+                ancestors[label] = number
+        after = {(vertex << _NUMBER_BITS) + main for vertex in stays}
+        for label, group in enumerate(groups):
+            if label not in ancestors:
+                ancestors[label] = self._highest = self._highest + 1
+            after.update((vertex << _NUMBER_BITS) + ancestors[label] for vertex in group)
+        if before != after:
+            gone, added = (np.array(sorted(each), np.int64) for each in (before - after, after - before))
+            kept = np.delete(self._memberships, np.searchsorted(self._memberships, gone))
+            self._memberships, self._is_patched = np.insert(kept, np.searchsorted(kept, added), added), True
+        return {membership >> _NUMBER_BITS for membership in before ^ after}
 
     def numbers_of(self, vertices: Ints) -> list[list[int]]:
         starts = np.searchsorted(self._memberships, vertices << _NUMBER_BITS)
@@ -63,6 +113,8 @@ class Grouping:
 
     def regroup(self, vertices: Ints, labels: Ints) -> Ints:
         """Take the engine's memberships, sorted by vertex, and return the vertices whose numbers change."""
+        if self._is_patched:
+            self._set_numbered(self._memberships >> _NUMBER_BITS, self._memberships & _NUMBER_MASK)
         if np.array_equal(labels, self._labels) and np.array_equal(vertices, self._vertices):
             return vertices[:0]
         prints = fingerprints(vertices, labels)
@@ -71,7 +123,7 @@ class Grouping:
         is_new = ancestors < 0
         numbers = np.empty(len(prints), np.int64)
         numbers[~is_new] = self._numbers[ancestors[~is_new]]
-        numbers[is_new] = self._numbers.max(initial=0) + 1 + np.arange(is_new.sum())
+        numbers[is_new] = self._highest + 1 + np.arange(is_new.sum())
         before = self._memberships
         self._set(vertices, labels, numbers, prints)
         merged = np.sort(np.concatenate([before, self._memberships]), kind="stable")

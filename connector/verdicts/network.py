@@ -10,7 +10,17 @@ from operator import attrgetter, itemgetter
 from connector.doubts import Doubt
 from connector.errors import InputError
 from connector.events import Event
-from connector.topology import NEVER, Blind, Suspicion, Topology, TransitPatterns, Unknown, Worse, encode
+from connector.topology import (
+    MOMENT,
+    NEVER,
+    Blind,
+    Suspicion,
+    Topology,
+    TransitPatterns,
+    Unknown,
+    Worse,
+    encode,
+)
 from connector.topology.trace import Trace
 from connector.verdicts.flags import Flags, blank_rows
 from connector.verdicts.rows import (
@@ -29,7 +39,9 @@ from connector.verdicts.timeline import KINDS, Solver, Timeline
 from connector.verdicts.tracker import Query, Tracker
 from connector.verdicts.watches import Watches, ordered
 
-_LINKS_WORTH_A_THREAD = 5_000
+_LINKS_OF_A_LARGE_NETWORK = 5_000
+# Following one flip in its region takes as long as analysing this many links.
+_LINKS_PER_LOCAL_FLIP = 5_000
 # These say nothing of the topology, so the configured pairs do not start with them.
 _QUIET = frozenset(("heartbeat", "unread", "doubt", "doubt_ended", "source_up"))
 _NETWORK_KEY = encode("network")
@@ -174,18 +186,11 @@ class Network:
         graph = self._graph
         timeline = Timeline(graph, times)
         core = self._core_vertices()
-        self._are_flags_stale |= (
-            recheck
-            or bool(graph.changes.added_links or graph.changes.transit_log or graph.shared.log)
-            or not self._flags.is_current()
-        )
+        near = self._follow_flags(core, recheck)
         with self._flags_meanwhile():
-            self._watched.advance(
-                Solver(timeline, (), self._threads, most_changes), outcome, self._queries, recheck
-            )
-            self._to_core.advance(
-                Solver(timeline, core, self._threads, most_changes), outcome, recheck=recheck
-            )
+            for tracker, goals, queries in ((self._watched, [], self._queries), (self._to_core, core, [])):
+                solver = Solver(timeline, goals, self._threads, most_changes)
+                tracker.advance(solver, outcome, queries, recheck, near)
         outcome.change_times.sort()
         self._queries = []
         self.last_step, self._stored_core = times[-1], self._core
@@ -339,10 +344,31 @@ class Network:
             if link not in never_stored
         ]
 
+    def _follow_flags(self, core: list[int], recheck: bool) -> set[int] | None:
+        """Keep a large network's flags through a few flaps, and return the vertices that those affect."""
+        graph, changes = self._graph, self._graph.changes
+        self._are_flags_stale |= recheck or bool(
+            changes.added_links or changes.transit_log or graph.shared.log
+        )
+        near = None
+        if (
+            self._has_flags
+            and not (
+                self._are_flags_stale or changes.removed_links or graph.non_forwarding or graph.shared.members
+            )
+            and len(graph.links) >= _LINKS_OF_A_LARGE_NETWORK
+            and self._flags.knows_every_device()
+            and len(changes.log) - changes.log.count(MOMENT) <= len(graph.links) // _LINKS_PER_LOCAL_FLIP
+        ):
+            near = self._flags.follow([flip for flip in changes.log if flip != MOMENT], core)
+        self._are_flags_stale |= near is None and not self._flags.is_current()
+        return near
+
     @contextmanager
     def _flags_meanwhile(self) -> Iterator[None]:
         """Update a large network's flags in a thread, while the block reads the graph for verdicts."""
-        if not self._has_flags or self._threads == 1 or len(self._graph.links) < _LINKS_WORTH_A_THREAD:
+        is_large = len(self._graph.links) >= _LINKS_OF_A_LARGE_NETWORK
+        if not (self._has_flags and self._are_flags_stale and is_large) or self._threads == 1:
             yield
             return
         with ThreadPoolExecutor(1, "offconn-flags") as pool:

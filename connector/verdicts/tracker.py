@@ -107,11 +107,22 @@ class Tracker:
             self._now = Readings(*(grown(column, count, -1) for column in self._now))
 
     def advance(
-        self, solver: Solver, outcome: Outcome, queries: Sequence[Query] = (), recheck: bool = False
+        self,
+        solver: Solver,
+        outcome: Outcome,
+        queries: Sequence[Query] = (),
+        recheck: bool = False,
+        near: set[int] | None = None,
     ) -> None:
-        """Add a batch's intervals and answers to `outcome`. `recheck` doubts every current verdict."""
+        """Add a batch's intervals and answers to `outcome`. `recheck` doubts every current verdict.
+
+        If `near` is given, only pairs with an end among those vertices can have changed.
+        """
         timeline = solver.timeline
-        may_change = (recheck or not timeline.is_still) and self._has_row.any()
+        is_suspect = (
+            self._has_row if near is None else self._has_row & np.isin(self._vertices, list(near)).any(axis=1)
+        )
+        may_change = (recheck or not timeline.is_still) and is_suspect.any()
         has_risks = timeline.has_risks or bool(self.risks)
         risks_may_change = has_risks and (recheck or not timeline.are_risks_still or bool(self._switches))
         if not (may_change or self._switches or queries or risks_may_change):
@@ -127,7 +138,10 @@ class Tracker:
         if not (may_change or len(switches) or queries):
             return
         cuts_in_doubt = recheck or timeline.may_spoil_cuts
-        points = self._points(solver, vertices, switches, recheck or not timeline.is_still, cuts_in_doubt)
+        involved = distinct(np.append(np.flatnonzero(is_suspect), unpack(switches)[0]))
+        points = self._points(
+            solver, vertices, involved, switches, recheck or not timeline.is_still, cuts_in_doubt
+        )
         indexes, moments = unpack(points)
 
         devices = self._graph.devices
@@ -159,12 +173,17 @@ class Tracker:
         self._set_current(indexes[is_last & is_touched], readings.take(is_last & is_touched), outcome)
 
     def _points(
-        self, solver: Solver, vertices: Ints, switches: Ints, may_change: bool, cuts_in_doubt: bool
+        self,
+        solver: Solver,
+        vertices: Ints,
+        involved: Ints,
+        switches: Ints,
+        may_change: bool,
+        cuts_in_doubt: bool,
     ) -> Ints:
         """Sorted points that include the start of each interval, and the last moment where a cut is due."""
         timeline = solver.timeline
         count = len(timeline.times)
-        involved = distinct(np.append(np.flatnonzero(self._has_row), unpack(switches)[0]))
         found = [switches]
         budget = (timeline.vertex_count + len(timeline.ends)) // _GRAPH_SIZE_PER_QUESTION
         if may_change and (count <= 2 or count * len(involved) <= budget):
