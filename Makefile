@@ -5,7 +5,7 @@ CHECKED := build/checked-tree
 CHECKED_PYTHON := OFFCONN_CHECKED=1 "$(CURDIR)/$(BIN)/python"
 ENGINE_SOURCES := $(shell find offconn_engine -name '*.py' -o -name '*.pxd')
 
-.PHONY: help install demo test test-checked test-installed lint clean
+.PHONY: help install demo test test-checked test-installed test-lab lint clean
 
 help: ## List these targets.
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-15s %s\n", $$1, $$2 }' Makefile
@@ -29,6 +29,9 @@ test-checked: install ## Run the engine's tests on a build that checks every arr
 
 test-installed: install ## Install from a wheel, the sdist and git; run audit and demo. ARGS picks some.
 	PYTHON=$(BIN)/python bash .ci/check-installed $(ARGS)
+
+test-lab: install ## As root: break real FRR routers at random. Needs frr, lldpd and rsyslog-kafka.
+	$(BIN)/python -m pytest tests/lab/on_real_routers.py $(ARGS)
 
 lint: install ## Check style and types.
 	$(BIN)/ruff check .

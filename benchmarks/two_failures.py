@@ -41,9 +41,7 @@ def main() -> int:
     floor = time.process_time() - start
 
     print(*summary.splitlines()[:4], sep="\n")
-    print(
-        f"processor time: all pairs {ours:.1f} s, an analysis for each failure {floor:.1f} s: {ours / floor:.1f}x"
-    )
+    print(f"processor time: all pairs {ours:.1f} s, the analyses {floor:.1f} s: {ours / floor:.1f}x")
     return 0 if ours / floor <= TARGET else 1
 
 

@@ -1,4 +1,4 @@
-"""Small inputs that once went wrong, or that must go on passing. Each folder's case.json says what is right."""
+"""Small inputs that once went wrong, or that must go on passing. Each case.json says what is right."""
 
 import json
 from pathlib import Path

@@ -61,6 +61,7 @@ class History:
     answers: list[Answer] = field(default_factory=list)
     risks: list[Risk] = field(default_factory=list)  # by pair, then by time
     groups: list[str] = field(default_factory=list)
+    strays: Sequence[tuple[str, str]] = ()  # (group, member) that matches nothing
     devices: list[DeviceRow] = field(default_factory=list)
     links: list[LinkRow] = field(default_factory=list)
     # Watched or core, but not in the topology. Each has a suggestion, or "".
@@ -168,6 +169,7 @@ def _history(replay: Replay, period: Period, trace: bool, on_progress: Progress)
     history.devices = [device for device in network.devices() if device.present]
     history.links = network.links()
     history.groups = sorted(graph.risks.members)
+    history.strays = network.unmatched_members()
     if not period.precedes(story.first):
         names = [device.name for device in history.devices]
         history.missing = {name: close_match(name, names) for name in network.missing_devices()}

@@ -22,6 +22,10 @@ Failure = frozenset[Element]
 """The links and devices that are out of service together."""
 
 
+Move = tuple[Iterable[int], Iterable[int]]
+"""The parts that go out of service, and those that return."""
+
+
 class Trial(NamedTuple):
     """A shared-risk group that is out of service, or none."""
 
@@ -159,6 +163,10 @@ class Baseline:
         return list(self.verdicts(everyone, Sweep(self).read(np.zeros_like(everyone), everyone)))
 
 
+def links_of(failure: Failure) -> Iterator[Link]:
+    return (link for each in failure for link in (each.links if isinstance(each, Device) else (each,)))
+
+
 def name_of(element: Element) -> str:
     return element.name if isinstance(element, Device) else element.id
 
@@ -173,26 +181,48 @@ class Runs(NamedTuple):
     levels: Ints
 
 
+def _moves(moments: Iterable[Set[int]]) -> Iterator[Move]:
+    out: Set[int] = frozenset()
+    for wanted in (*moments, out):
+        yield wanted - out, out - wanted
+        out = wanted
+
+
 class Sweep:
-    """One timeline. Moment 0 is the baseline; from 1 on, each set says which of the `parts` are out."""
+    """One timeline. Moment 0 is the baseline; from 1 on, each set says which of the `parts` are out.
+
+    In place of the sets, `moves` may give their differences, the last of which leads back to the baseline.
+    """
 
     def __init__(
-        self, baseline: Baseline, parts: Sequence[Failure] = (), moments: Iterable[Set[int]] = ()
+        self,
+        baseline: Baseline,
+        parts: Sequence[Failure] = (),
+        moments: Iterable[Set[int]] = (),
+        moves: Iterable[Move] | None = None,
     ) -> None:
         graph = baseline.graph
         graph.take_changes()
-        hold, release, log = graph.hold, graph.release, graph.changes.log
-        out: Set[int] = frozenset()
-        count = 0
-        for wanted in (out, *moments, out):
-            for part in wanted - out:
-                for element in parts[part]:
-                    hold(element)
-            for part in out - wanted:
-                for element in parts[part]:
-                    release(element)
+        # The graph ends as it began, so only its log is written.
+        usable, log = graph.usable, graph.changes.log
+        slots_of: dict[int, list[int]] = {}
+        holds, count = [0] * len(usable), 1
+        log.append(MOMENT)
+        for going, returning in _moves(moments) if moves is None else moves:
+            for part in going:
+                if part not in slots_of:
+                    slots_of[part] = [link.slot for link in links_of(parts[part]) if usable[link.slot]]
+                for slot in slots_of[part]:
+                    holds[slot] += 1
+                    if holds[slot] == 1:
+                        log.append(2 * slot + 1)
+            for part in returning:
+                for slot in slots_of[part]:
+                    holds[slot] -= 1
+                    if not holds[slot]:
+                        log.append(2 * slot)
             log.append(MOMENT)
-            out, count = wanted, count + 1
+            count += 1
         timeline = Timeline(graph, range(count))
         self._baseline = baseline
         self._watched = Solver(timeline, (), baseline.threads)

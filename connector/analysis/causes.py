@@ -7,31 +7,16 @@ A work is *critical* if the pair would be better off without just that one. It i
 rule the critical works are the only cause. One sweep finds them all; the few other losses are searched.
 """
 
-from collections.abc import Generator, Iterator, Sequence
-from itertools import accumulate, pairwise
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from connector.analysis.baseline import Baseline, Failure, Sweep
+from connector.analysis.baseline import Baseline, Failure, Move, Sweep
+from connector.analysis.searches import Loss, Search, Searches
 from connector.analysis.story import Progress
+from connector.analysis.surroundings import Surroundings, Works
 from connector.verdicts.arrays import Bools, Ints, distinct, find_all, pack, spread, unpack
 from connector.verdicts.timeline import KINDS
-
-Works = frozenset[int]
-
-
-class Loss(NamedTuple):
-    """Moments in which a pair has the same two lowered levels, through the same works."""
-
-    pair: int
-    start: int
-    stop: int
-    works: Works
-
-
-# Yields sets of works, and is told of each whether it does the damage.
-Search = Generator[list[Works], list[bool], list[Loss]]
 
 
 def find_losses(
@@ -57,10 +42,11 @@ def find_losses(
     firsts = np.flatnonzero(is_first)
     starts, counts = find_all(rows, firsts)
     listed, lengths = works.tolist(), np.diff(firsts, append=len(points))
+    explain = Searches(Surroundings(baseline, failures), under_way, [b for _, b in baseline.pairs]).explain
     searches = [
-        _explain(Loss(pair, moment, moment + length, frozenset(listed[start : start + count])), under_way)
-        for pair, moment, length, start, count in np.column_stack(
-            [pairs[firsts], moments[firsts], lengths, starts, counts]
+        explain(Loss(pair, moment, moment + length, frozenset(listed[start : start + count])), level == 0)
+        for pair, moment, length, start, count, level in np.column_stack(
+            [pairs[firsts], moments[firsts], lengths, starts, counts, levels[firsts, 0]]
         ).tolist()
     ]
     on_progress(0)
@@ -95,7 +81,7 @@ def _critical(
     ]
     if not tried:
         return points
-    sweep = Sweep(baseline, failures, (under_way[moment] - {work} for moment, work in tried))
+    sweep = Sweep(baseline, failures, moves=_probes(tried, under_way))
     moments, works = np.array([(0, -1), *tried, (len(under_way), -1)]).T
     block_stops = np.cumsum(np.bincount(moments))[moments]
     found = []
@@ -117,6 +103,19 @@ def _critical(
     return distinct(np.concatenate(found))
 
 
+def _probes(tried: Sequence[tuple[int, int]], under_way: Sequence[Works]) -> Iterator[Move]:
+    out: Works = frozenset()
+    spared: tuple[int, ...] = ()
+    for moment, work in tried:
+        if work < 0:
+            yield (*spared, *under_way[moment] - out), out - under_way[moment]
+            out, spared = under_way[moment], ()
+        else:
+            yield spared, (work,)
+            spared = (work,)
+    yield spared, out
+
+
 def _own_points(baseline: Baseline, failures: Sequence[Failure], under_way: Sequence[Works]) -> list[int]:
     own = [baseline.own_pairs(failure) for failure in failures]
     return [
@@ -130,7 +129,7 @@ def _own_points(baseline: Baseline, failures: Sequence[Failure], under_way: Sequ
 def _side_by_side(
     baseline: Baseline,
     failures: Sequence[Failure],
-    searches: list[Search],
+    searches: list[Search[list[Loss]]],
     pairs: Ints,
     levels: Ints,
     cap: int,
@@ -157,55 +156,11 @@ def _side_by_side(
 def _does_damage(
     baseline: Baseline, failures: Sequence[Failure], asked: list[Works], pairs: Ints, levels: Ints, cap: int
 ) -> Bools:
+    if not asked:
+        return np.empty(0, np.bool_)
     # Neighbours in this order share most of their works, so little changes from one moment to the next.
     moment_of = {works: moment for moment, works in enumerate(sorted(set(asked), key=sorted), 1)}
     readings = Sweep(baseline, failures, moment_of).read(
         np.array([moment_of[works] for works in asked]), pairs
     )
     return np.asarray((np.minimum(readings.levels[:, : levels.shape[1]], cap) <= levels).all(axis=1))
-
-
-def _explain(run: Loss, under_way: Sequence[Works]) -> Search:
-    """The losses within a run of moments that have the same critical works."""
-    pair, start, stop, critical = run
-    if critical == under_way[start] or (critical and (yield [critical])[0]):
-        return [run]
-    losses = []
-    while start < stop:
-        named = yield from _causes(under_way[start], critical)
-        end = next((moment for moment in range(start, stop) if not named <= under_way[moment]), stop)
-        # With no critical work, those that start meanwhile may come to do the damage by themselves.
-        if not critical and (later := list(_beginnings(under_way, start, end))):
-            replies = yield [under_way[moment] - named for moment in later]
-            end = next((moment for moment, damages in zip(later, replies, strict=True) if damages), end)
-        losses.append(Loss(pair, start, end, named))
-        start = end
-    return losses
-
-
-def _beginnings(under_way: Sequence[Works], start: int, stop: int) -> Iterator[int]:
-    return (now for then, now in pairwise(range(start, stop)) if not under_way[now] <= under_way[then])
-
-
-def _causes(under_way: Works, critical: Works) -> Generator[list[Works], list[bool], Works]:
-    """Collect causes until one brings no new work."""
-    named = critical
-    while named != under_way:
-        cause = yield from _earliest_cause([*sorted(under_way - named), *sorted(named - critical)], critical)
-        if cause <= named:
-            break
-        named |= cause
-    return named
-
-
-def _earliest_cause(works: list[int], critical: Works) -> Generator[list[Works], list[bool], Works]:
-    """The shortest prefix that does the damage needs its last work; keep that, and look before it."""
-    cause = critical
-    while works and (cause == critical or not (yield [cause])[0]):
-        prefixes = list(accumulate(works, lambda prefix, work: prefix | {work}, initial=cause))
-        low, high = 1, len(works)
-        while low < high:
-            middle = (low + high) // 2
-            low, high = (low, middle) if (yield [prefixes[middle]])[0] else (middle + 1, high)
-        cause, works = cause | {works[low - 1]}, works[: low - 1]
-    return cause

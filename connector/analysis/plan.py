@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from connector.analysis.baseline import Baseline, Failure, Sweep
-from connector.analysis.causes import Works, find_losses
+from connector.analysis.causes import find_losses
 from connector.analysis.exposure import level_of
 from connector.analysis.requirements import Case, Check, Requirement, Violation, joined, unbroken
 from connector.analysis.story import Progress, unheeded
+from connector.analysis.surroundings import Works
 from connector.verdicts import Pair, Verdict
 
 

@@ -2,7 +2,6 @@
 
 import difflib
 import gc
-import importlib
 import io
 import logging
 import os
@@ -14,6 +13,7 @@ from typing import NoReturn
 
 import click
 
+from connector.cli.loading import import_command
 from connector.errors import OffconnError
 
 EXIT_FAULT = 3
@@ -52,7 +52,7 @@ class _Commands(click.Group):
             raise click.UsageError(f"No such command {cmd_name!r}.{hint}", ctx)
         from connector.cli.help import SectionedCommand
 
-        return SectionedCommand(cmd_name, importlib.import_module(f"connector.cli.{cmd_name}").command)
+        return SectionedCommand(cmd_name, import_command(cmd_name).command)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):

@@ -116,6 +116,7 @@ class Section(BaseModel):
 
     model_config = ConfigDict(
         frozen=True,
+        defer_build=True,
         extra="forbid",
         validate_default=True,
         coerce_numbers_to_str=True,

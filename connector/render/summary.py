@@ -190,12 +190,18 @@ def warnings_of(audit: Audit) -> list[str]:
     warnings = []
     for network in audit.networks:
         found = list(unknown_warnings(network.misgivings.unknown))
+        found += stray_warnings(network.strays)
         if network.missing:
             found.insert(0, f"watched or core, but not in the topology: {missing_text(network.missing)}")
         warnings += [_within(audit, network.name, warning) for warning in found]
     if audit.period.start > audit.last_event > 0:
         warnings.append(f"the last event, at {format_time(audit.last_event)}, is older than the period")
     return warnings + audit.notes + doubt_warnings(audit.doubts())
+
+
+def stray_warnings(strays: Sequence[tuple[str, str]]) -> list[str]:
+    members = some([f"{member} in {group}" for group, member in strays], 8)
+    return [f"members of shared-risk groups that are not in the topology: {members}"] if strays else []
 
 
 def doubt_warnings(doubts: Sequence[Doubt], most: int = _SHORT_LIST) -> list[str]:

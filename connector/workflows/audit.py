@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from connector.analysis.audit import Audit, audit_stories, period_of
 from connector.analysis.certainty import weigh_doubts
 from connector.analysis.requirements import Check, Requirement, check_audit
-from connector.inputs.eventlog.log import collector_paused
+from connector.inputs.inventory.collector import collector_paused
 from connector.render.summary import warnings_of
 from connector.topology import Worse
 from connector.workflows.job import Job

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from connector.analysis.proof import Proof, prove
-from connector.inputs.eventlog.log import collector_paused
+from connector.inputs.inventory.collector import collector_paused
 from connector.workflows.job import Job
 from connector.workflows.sources import instant, one_story, open_source
 from connector.workflows.standing import tell_misgivings

@@ -38,8 +38,10 @@ def plan(offconn, tmp_path, topology):
     return run
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_findings_and_causes_agree_with_brute_force(seed):
+@pytest.mark.parametrize("seed", range(40))
+def test_findings_and_causes_agree_with_brute_force(seed, monkeypatch):
+    if seed >= 20:
+        monkeypatch.setattr("connector.analysis.searches._NEARBY", 1)
     baseline, usable = random_baseline(seed)
     rng = random.Random(seed)
     starts = [rng.randrange(6) for _ in range(6)]
