@@ -29,7 +29,7 @@ class Gauge:
     @property
     def piece_bytes(self) -> int:
         """No line that lies inside a piece of this size is too long."""
-        return max(1, min(2**20, self._options.max_line, self._options.max_document))
+        return max(1, min(2**17, self._options.max_line, self._options.max_document))
 
     def add(self, piece: bytes) -> None:
         options = self._options
