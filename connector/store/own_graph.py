@@ -71,9 +71,7 @@ class OwnGraph:
         builder = InventoryBuilder(self._source, options)
         self._read_nodes(builder)
         self._read_relationships(builder)
-        self.inventory = inventory = builder.build()
-        self.devices = list(inventory.devices)
-        self.links = inventory.links
+        self.inventory = builder.build()
         for note in self._source.notes:
             log.warning("%s", note)
 

@@ -43,6 +43,7 @@ class PortBook:
     def __init__(self) -> None:
         self._flagged: dict[tuple[str, str], End] = {}
         self._names: dict[str, set[str]] = {}
+        self._companies: dict[tuple[str, str], bool] = {}  # asked only once every port is entered
 
     def enter(self, end: End) -> None:
         if end.port is None:
@@ -89,9 +90,14 @@ class PortBook:
         if any(name and (is_management(name) or self._flags(device, name).management) for name in names):
             return True
         return any(
-            name.fullmatch(port.name) and any(map(company.fullmatch, self._names[device]))
+            name.fullmatch(port.name) and self._has_port_like(device, company)
             for name, company in _MANAGEMENT_BESIDE
         )
+
+    def _has_port_like(self, device: str, pattern: re.Pattern[str]) -> bool:
+        if (key := (device, pattern.pattern)) not in self._companies:
+            self._companies[key] = any(map(pattern.fullmatch, self._names[device]))
+        return self._companies[key]
 
     def _flags(self, device: str, port: str) -> End:
         return self._flagged.get((device, port_key(port)), _NO_FLAGS)

@@ -1,6 +1,7 @@
 """Whether a device forwards, by the format's own fields. Its name is no role."""
 
 import re
+import unicodedata
 from functools import lru_cache
 from typing import Literal
 
@@ -31,7 +32,7 @@ _LONGEST_ROLE = 4  # in words; anything longer describes a place
 
 
 def _words(text: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text).lower()
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", text)).lower()
     return re.findall(r"l[23][a-z]+|[a-z]+", spaced)
 
 
