@@ -89,6 +89,10 @@ TEXTS = [
     "Interface: Et1, Port ID (outgoing port): Et2\n",
     "-----\nDevice ID: elm\nSysName : elm\nPlatform: NCS,  Capabilities: Router\nInterface: Et1\n"
     "Port ID (outgoing port): Et2\n\nVersion :\nXR\n",
+    "Et1 has 1 neighbor(s):\n\nNeighbor index :1\nChassis ID     :0200-0000-0002\nPort ID        :Et2\n"
+    "Port description :to ash\nSystem name :elm\n",
+    "LLDP neighbor-information of port 1[Et1]:\nLLDP agent nearest-bridge:\n Chassis ID  : 0200-0000-0002\n"
+    " Port ID  : Et2\n System name : elm\n Maximum frame size : 9216\n",
 ]
 
 
