@@ -88,7 +88,12 @@ def read_dot(document: Document, options: ReadOptions) -> Inventory:
         edges = [*{frozenset(_ends(edge)): edge for edge in edges}.values()]
     nodes = [Element(place, {**attributes, "id": name}) for name, (place, attributes) in graph.nodes.items()]
     return graph_inventory(
-        document, nodes, edges, every_edge_counts=False, directed=str(kind).lower() == "digraph", builder=builder
+        document,
+        nodes,
+        edges,
+        every_edge_counts=False,
+        directed=str(kind).lower() == "digraph",
+        builder=builder,
     )
 
 

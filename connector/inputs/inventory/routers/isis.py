@@ -14,7 +14,7 @@ def isis_database(document: Document, lsps: list[Lsp], hostnames: dict[str, str]
             None, "names no IS-IS neighbour; give `show isis database detail`, or on Junos `extensive`"
         )
     names = _Names(document, lsps, hostnames)
-    database = Database(aliases=names.by_id)
+    database = Database(names_lans=False, aliases=names.by_id)
     newest = _newest(document, lsps, names.owners)
     entries: dict[tuple[str, str, str], list[Neighbour]] = {}
     for (scope, owner, circuit, fragment), lsp in newest.items():

@@ -36,6 +36,7 @@ class Database:
     routers: dict[str, int] = field(default_factory=dict)  # those that speak for themselves, with a line
     overloaded: set[str] = field(default_factory=set)
     viewpoints: set[str] = field(default_factory=set)  # the routers that printed it
+    names_lans: bool = True  # False where a LAN's id changes with the router that is elected to speak for it
     aliases: dict[str, str] = field(default_factory=dict)
     claims: dict[tuple[str, str], dict[str, list[Claim]]] = field(default_factory=dict)  # (from, to), scope
     lans: dict[tuple[str, str], Lan] = field(default_factory=dict)  # by scope and id
@@ -123,11 +124,11 @@ def _segments(builder: InventoryBuilder, database: Database) -> list[_Segment]:
     segments_of: dict[str, list[_Segment]] = {}
     names: set[str] = set(database.routers)
     merged = []
-    for view in sorted(views, key=lambda view: (-len(view.members), view.name, view.line)):
+    for view in sorted(views, key=lambda view: (-len(view.members), sorted(view.members), view.name)):
         others = (segment for router in view.members for segment in segments_of.get(router, ()))
         segment = next((other for other in others if _is_same_lan(view, other)), None)
         if segment is None:
-            name = view.name
+            name = view.name if database.names_lans else f"LAN of {min(view.members)}"
             while name in names:
                 name += "'"
             names.add(name)

@@ -134,7 +134,8 @@ def test_each_vendors_isis(lsp):
         )
 
     inventory = read("ash#show isis database detail\n" + level(1, "oak.02") + level(2, "oak.03") + "ash#")
-    assert pairs(inventory) == ["ash-elm", "ash-elm", "ash-fig", "ash-oak.02", "elm-oak.02", "oak-oak.02"]
+    lan = [f"LAN of ash-{router}" for router in ("ash", "elm", "oak")]
+    assert pairs(inventory) == [*lan, "ash-elm", "ash-elm", "ash-fig"]
     assert (no_transit(inventory), doubts(inventory)) == (["elm"], [])
     assert "yew" in inventory.devices
 
