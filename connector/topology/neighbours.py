@@ -95,7 +95,9 @@ class Neighbours:
         """A neighbour by its name, or by the id under which the far ends of its own cables know it."""
         if device := self._named(name):
             return device
-        known_as = {device for device, _, _ in (*facing, *behind) if name in self._ids_of(device)}
+        # A far end with adjacencies of its own on this cable is no switch, so nobody lies behind it.
+        places = facing if self._speaks(facing) else facing + behind
+        known_as = {device for device, _, _ in places if name in self._ids_of(device)}
         return known_as.pop() if len(known_as) == 1 else None
 
     def _ids_of(self, device: Device) -> Iterator[str]:

@@ -127,11 +127,11 @@ class Feed:
 
 
 def objects_in(value: bytes) -> list[dict[str, Any]]:
-    """The JSON objects of a record that holds one, or an array of them."""
+    """The JSON objects of a record that holds one, an array of them, or several such arrays saved as one."""
     document = load_json(value)
-    return [
-        item for item in (document if isinstance(document, list) else [document]) if isinstance(item, dict)
-    ]
+    parts = document if isinstance(document, list) else [document]
+    items = (item for part in parts for item in (part if isinstance(part, list) else [part]))
+    return [item for item in items if isinstance(item, dict)]
 
 
 def section(message: Mapping[str, Any], key: str) -> dict[str, Any]:

@@ -42,6 +42,7 @@ IN_BUNDLE = {"interface_name": "Po1", "member_interface": "Gi0/1"}
     [
         ([gnmic(1, {STATE: "DOWN"}, source="gateway:9339", target="elm")], DOWN),
         ([gnmic(1, {STATE: "DOWN"}, target="OC-YANG")], DOWN),
+        ([[[FAILURE]]], DOWN),
         ([DELETE], DOWN),
         ([DELETE, gnmic(2, {STATE: "UP"})], FINE),
         ([[UP, DELETE]], FINE),
