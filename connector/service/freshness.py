@@ -8,6 +8,7 @@ from connector.broker import Chunk, Partition
 from connector.service.hearing import Hearing
 from connector.store.freshness import GapRow
 from connector.times import MILLISECOND, SECOND, format_duration, format_time
+from connector.verdicts import Network
 from connector.windows import Arrival
 
 log = logging.getLogger(__name__)
@@ -21,9 +22,13 @@ class Freshness:
     """Times are those of the wall clock."""
 
     def __init__(
-        self, silence: int | None, stored: Mapping[str, tuple[int | None, int | None]], now: int
+        self,
+        silence: int | None,
+        stored: Mapping[str, tuple[int | None, int | None]],
+        networks: Mapping[str, Network],
     ) -> None:
         """`stored` says when networks were last heard, and when their open gaps began."""
+        self._networks = networks
         self.hearings: dict[str, Hearing] = {}
         self._stored = stored
         self.stale: set[str] = set()
@@ -33,7 +38,9 @@ class Freshness:
     def include(self, networks: Iterable[str], now: int) -> None:
         for network in networks:
             if network not in self.hearings:
-                self.hearings[network] = Hearing(*self._stored.get(network, (None, None)), now)
+                # One that only an inventory or an older release has written was last heard at its last step.
+                presumed = self._networks[network].last_step or now
+                self.hearings[network] = Hearing(*self._stored.get(network, (None, None)), presumed)
                 if self._silence is None:
                     self.hearings[network].end_silence(now)
 

@@ -8,18 +8,17 @@ Silence = tuple[int, int | None]
 class Hearing:
     """Partitions are read at their own pace, so a silence may yet be broken by a record of a slower one."""
 
-    def __init__(self, heard_at: int | None, silent_since: int | None, started: int) -> None:
-        """`silent_since` is the start of a gap that is open."""
+    def __init__(self, heard_at: int | None, silent_since: int | None, presumed: int) -> None:
+        """`silent_since` is the start of a gap that is open. `presumed` stands in until it is heard."""
         self.heard_at = heard_at
         self.silent_since = silent_since
-        self._started = started
+        self._presumed = presumed
         self._settled: list[Silence] = []
         self._suspected: list[tuple[int, int]] = []
 
     @property
     def last_sign(self) -> int:
-        """One that was never heard is given its time from the start of this run."""
-        return self._started if self.heard_at is None else self.heard_at
+        return self._presumed if self.heard_at is None else self.heard_at
 
     def hear(self, time: int, limit: int | None) -> None:
         """`limit` is the longest silence that is no gap."""

@@ -147,12 +147,11 @@ class Shares:
         return list(read_owners(self._store.connection) if self._settings.move_networks else scope.networks)
 
     def _lookout(self, scope: Scope) -> Lookout:
-        settings, connection, clock = self._settings, self._store.connection, read_clock()
-        freshness = Freshness(
-            settings.silence, read_hearings(connection, self._candidates(scope)), clock.wall
-        )
+        settings, connection = self._settings, self._store.connection
+        hearings = read_hearings(connection, self._candidates(scope))
+        freshness = Freshness(settings.silence, hearings, scope.networks)
         skews = Skews(read_clocks(connection, scope.networks), self._metrics)
-        return Lookout(scope, settings, freshness, skews, self._metrics, clock)
+        return Lookout(scope, settings, freshness, skews, self._metrics, read_clock())
 
     def _tellers(self, scope: Scope) -> list[Teller]:
         settings, connection = self._settings, self._store.connection

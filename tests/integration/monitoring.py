@@ -13,6 +13,8 @@ from tests.integration.proxy import LOOPBACK
 from tests.integration.stream.harness import wait_until
 from tests.tools import missing_tool
 
+_UP = (200, 400)  # The second is how a TLS port answers plain HTTP.
+
 
 def get(port, path):
     """The status and the body; a status of None if nothing answers."""
@@ -47,10 +49,11 @@ class Program:
     def __exit__(self, *_):
         self.kill()
 
-    def start(self):
+    def start(self, *arguments):
         with (self._folder / "output.log").open("a") as output:
-            self._child = subprocess.Popen(self._command, cwd=self._folder, stdout=output, stderr=output)
-        wait_until(lambda: self._child.poll() is not None or get(self.port, "/-/ready")[0] == 200)
+            command = [*self._command, *arguments]
+            self._child = subprocess.Popen(command, cwd=self._folder, stdout=output, stderr=output)
+        wait_until(lambda: self._child.poll() is not None or get(self.port, "/-/ready")[0] in _UP)
         assert self._child.poll() is None, (self._folder / "output.log").read_text()
 
     def kill(self):

@@ -1,11 +1,13 @@
 """From Kafka to a webhook, through a real Alertmanager."""
 
+import json
 import time
 
 import pytest
 
 from connector.alerts import courier
 from connector.cli.run import run_connector
+from connector.servers.base import write_certificate
 from connector.times import SECOND, format_time
 from tests.integration import monitoring
 from tests.integration.stream.harness import QUICK, START, Running, flaps, link, send, wait_until, watch
@@ -162,6 +164,28 @@ def test_an_outage_that_late_events_reveal_raises_an_alert(alerting, alertmanage
     [alert] = alertmanager.ask("/api/v2/alerts")
     assert alert["labels"]["since"] == format_time((START + 10) * SECOND)
     assert alert["annotations"]["cause"] == "link a--b went down"
+
+
+def test_tls_and_a_login_work_and_a_wrong_password_loses_nothing(
+    alerting, alertmanager, webhook, tmp_path, monkeypatch, caplog
+):
+    write_certificate(tmp_path)
+    certificate = {"cert_file": str(tmp_path / "certificate.pem"), "key_file": str(tmp_path / "key.pem")}
+    users = {
+        "offconn": "$2b$04$01VpGN2eBJ10AsAyKBZj1uJcErGtX6/L9863kgAtjTqFRiAsTUwNy"
+    }  # bcrypt of the password
+    (tmp_path / "web.yml").write_text(
+        json.dumps({"tls_server_config": certificate, "basic_auth_users": users})
+    )
+    alertmanager.kill()
+    alertmanager.start(f"--web.config.file={tmp_path / 'web.yml'}")
+    monkeypatch.setenv("SSL_CERT_FILE", certificate["cert_file"])
+    login = {"alertmanager": alertmanager.url.replace("http", "https"), "alertmanager_username": "offconn"}
+    send(alerting(), flaps(0))
+    assert run_connector(alerting(**login, alertmanager_password="not it")).caught_up
+    assert "answers 401; check --alertmanager-username" in caplog.text
+    run_connector(alerting(**login, alertmanager_password="open sesame"))
+    wait_until(lambda: webhook.alerts("firing"))
 
 
 def test_alerts_need_a_requirement_that_exists(offconn, server_env, alertmanager):

@@ -141,6 +141,14 @@ def test_the_graph_is_stale_while_kafka_is_away(settings, graph, kafka_proxy, mo
     assert gaps(settings()) == []
 
 
+def test_a_network_with_no_status_yet_was_last_heard_at_its_last_step(settings, graph):
+    send(settings(), flaps(2))
+    run_connector(settings())
+    graph.rows("MATCH (status:NetworkStatus) DELETE status")
+    run_connector(settings(silence="1h"))
+    assert [gap[:2] for gap in gaps(settings())] == [((START + 2) * SECOND, None)]
+
+
 def test_a_topic_that_was_never_heard_is_unhealthy(settings, topic):
     create_topic(settings(), topic, 1)
     with Running(settings(**QUICK, silence="300ms")) as running:

@@ -1,6 +1,7 @@
 """The verdict topic says what Neo4j says, whatever happens between the two."""
 
 import json
+import random
 
 import pytest
 
@@ -13,11 +14,14 @@ from tests.integration.stream.harness import (
     START,
     Running,
     admin_for,
+    environment,
     flaps,
     link,
+    process,
     read_topic,
     send,
     story,
+    wait_until,
 )
 
 
@@ -137,3 +141,23 @@ def test_a_repair_is_published_as_a_revision(publishing, graph):
     assert found[-1]["revision"] == 1
     assert history_in(found) == history_of(graph)
     assert ("default", "a", "b", (START + 22) * SECOND, 0, 0) in history_in(found)
+
+
+def test_kills_and_late_events_leave_the_topic_and_the_graph_in_agreement(
+    publishing, connection, graph, tmp_path
+):
+    rng, chosen = random.Random(3), publishing(core=["r00", "r05"])
+    events = story(8, 300)
+    late = set(rng.sample(range(40, len(events)), 12))
+    arriving = sorted(range(len(events)), key=lambda number: number + 120 * (number in late))
+    env = environment(connection, **QUICK, core="r00,r05", verdict_topic=chosen.verdict_topic)
+    third = len(events) // 3 + 1
+    for first in range(0, len(events), third):
+        send(chosen, [events[number] for number in arriving[first : first + third]])
+        commits = graph.commits()
+        with process(env, tmp_path / "log"):
+            wait_until(lambda: graph.commits() > commits)  # noqa: B023
+    run_connector(chosen)
+    found = messages(chosen)
+    assert "revised" in {message["type"] for message in found}
+    assert history_in(found) == history_in({each["id"]: each for each in found}.values()) == history_of(graph)
