@@ -259,8 +259,8 @@ def check_record(record: bytes) -> None:
     check_size(record)
     if len(record) > 5 and record[0] == 0:
         raise InputError(
-            f"the record is Avro or Protobuf from a schema registry (schema id {int.from_bytes(record[1:5])}); "
-            "set --schema-registry, or have the producer send JSON"
+            "the record is Avro or Protobuf from a schema registry "
+            f"(schema id {int.from_bytes(record[1:5])}); set --schema-registry, or send JSON"
         )
     if record.startswith((b"Obj\x01", b"\xc3\x01")):
         cause = "Avro"

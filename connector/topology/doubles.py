@@ -39,8 +39,20 @@ class Doubles:
         self._sockets: dict[Device, dict[str | None, set[Link]]] = {}  # built on demand; keeps removed links
 
     def check(self, reshaped: Mapping[Element, Any], at: int) -> None:
-        doubts, devices = self._graph.doubts, dict[Device, Any]()
-        links = sorted((each for each in reshaped if isinstance(each, Link)), key=lambda link: link.id)
+        self._check_ports(reshaped, at)
+        if not self._graph.names.may_be_alike():
+            return
+        origins: dict[Device, Any] = {}
+        for each, origin in reshaped.items():
+            for device in (each.a, each.b) if isinstance(each, Link) else (each,):
+                origins.setdefault(device, origin)
+        for device, self._graph.doubts.origin in origins.items():
+            for other in self._graph.names.alike(device.name):
+                self._check_names(device, other, at)
+
+    def _check_ports(self, reshaped: Mapping[Element, Any], at: int) -> None:
+        links = [each for each in reshaped if isinstance(each, Link) and (each.a_port or each.b_port)]
+        links.sort(key=lambda link: link.id)
         for link in links if self._sockets else ():
             for device, port in _ends(link):
                 if device in self._sockets:
@@ -50,17 +62,13 @@ class Doubles:
         # An inventory's reader has decided what its links share.
         is_listed = cache(lambda device: all(link.declared != NEVER for link in device.links))
         for link in links:
-            devices[link.a] = devices[link.b] = doubts.origin = reshaped[link]
-            if not (link.a_port or link.b_port) or link.a is link.b:
+            self._graph.doubts.origin = reshaped[link]
+            if link.a is link.b:
                 continue
             if link.declared == NEVER or not (is_listed(link.a) and is_listed(link.b)):
                 for device, port in _ends(link):
                     self._check_socket(device, _socket(port), at)
                 self._check_logical(link, at)
-        devices.update((each, origin) for each, origin in reshaped.items() if isinstance(each, Device))
-        for device, doubts.origin in devices.items():
-            for other in self._graph.names.alike(device.name):
-                self._check_names(device, other, at)
 
     def _on_socket(self, device: Device, socket: str | None) -> set[Link]:
         if (index := self._sockets.get(device)) is None:

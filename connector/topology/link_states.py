@@ -44,13 +44,14 @@ class LinkStates:
 
     def _resolve(self, event: Event, ts: int, spelling: tuple[str | None, ...]) -> list[Link]:
         """Find or create the links that an event is about."""
-        graph, spec, subject = self._graph, spec_of(event), Subject.of(event)._replace(device=None, port=None)
+        graph, spec = self._graph, spec_of(event)
+        subject = Subject(link=event.link) if spec is None else Subject(*spec)
         if links := self._named_together(subject):
             self._misses.fit()
             return links
         link_id, is_up = event.link, event.type in UP
-        is_unknown_id = link_id not in graph.links and link_id not in graph.tombstones
-        if spec is not None and is_unknown_id and event.type in _CREATES_NOTHING:
+        is_unknown_id = link_id and link_id not in graph.links and link_id not in graph.tombstones
+        if is_unknown_id and spec is not None and event.type in _CREATES_NOTHING:
             spec, link_id = spec._replace(link=None), None
         link = self._find(spec, link_id, subject, is_up, ts)
         if self._is_overtaken(link, spec, link_id, ts):
@@ -70,7 +71,7 @@ class LinkStates:
         """The links that carry a label, or that make up a bundle."""
         if subject.link is not None:
             return labelled(self._graph, subject)
-        ends = subject.ends()
+        ends = subject.ends() if self._graph.bundles else None
         return [] if ends is None else bundled(self._graph, ends)
 
     def _find(
@@ -117,20 +118,17 @@ class LinkStates:
         else:
             self._misses.count(subject, ts)
         is_moved = event.link in graph.links
-        meant = [] if is_up or is_moved else self._misses.links_meant(subject)
+        meant = () if is_up or is_moved else self._misses.links_meant(subject)
         link = create_link(graph, spec, is_up, ts)
         self._inventories.count_if_unlisted(link)
-        self._misses.link_missed(
-            subject,
-            link.id,
-            is_up,
-            ts,
-            [each for each in meant if isinstance(each, Link) and each in each.a.links],
-        )
+        if meant:  # The new link may have replaced one of them.
+            meant = [each for each in meant if isinstance(each, Link) and each in each.a.links]
+        self._misses.link_missed(subject, link.id, is_up, ts, meant)
         return [link]
 
     def _remove(self, event: Event, ts: int) -> None:
-        graph, spec, subject = self._graph, spec_of(event), Subject.of(event)._replace(device=None, port=None)
+        graph, spec = self._graph, spec_of(event)
+        subject = Subject(link=event.link) if spec is None else Subject(*spec)
         if links := self._named_together(subject):
             for each in links:
                 if ts < each.updated:

@@ -81,15 +81,22 @@ class Names:
         self._by_shorter: dict[str, list[Device]] = {}
         self._by_stack: dict[str, list[Device]] = {}
         self._names_read = self._stacks_read = 0
+        self._may_be_alike = False
 
-    def alike(self, name: str) -> list[Device]:
-        """The others that differ only in case, separators, a number's form, or a domain that one lacks."""
+    def may_be_alike(self) -> bool:
+        """False only if no two devices are `alike`."""
         for device in self._devices[self._names_read :]:
             like = likeness(device.name)
+            self._may_be_alike |= like in self._by_likeness or "." in like
             self._by_likeness.setdefault(like, []).append(device)
             for shorter in _shorter(like) if "." in like else ():
                 self._by_shorter.setdefault(shorter, []).append(device)
         self._names_read = len(self._devices)
+        return self._may_be_alike
+
+    def alike(self, name: str) -> list[Device]:
+        """The others that differ only in case, separators, a number's form, or a domain that one lacks."""
+        self.may_be_alike()
         like = likeness(name)
         found = self._by_likeness.get(like, []) + self._by_shorter.get(like, [])
         for shorter in _shorter(like) if "." in like else ():

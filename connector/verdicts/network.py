@@ -8,11 +8,9 @@ from itertools import chain, groupby
 from operator import attrgetter, itemgetter
 
 from connector.doubts import Doubt
-from connector.errors import InputError
 from connector.events import Event
 from connector.topology import (
     MOMENT,
-    NEVER,
     Blind,
     Suspicion,
     Topology,
@@ -28,12 +26,12 @@ from connector.verdicts.rows import (
     Entry,
     LinkRow,
     Outcome,
-    Rejection,
     RemovedLink,
     Risk,
     StoredNetwork,
     Verdict,
 )
+from connector.verdicts.steps import apply_steps
 from connector.verdicts.stored import OPEN_RISK, open_risks, risk_state
 from connector.verdicts.timeline import KINDS, Solver, Timeline
 from connector.verdicts.tracker import Query, Tracker
@@ -265,30 +263,16 @@ class Network:
         return times
 
     def _apply_steps(self, entries: Iterable[Entry], times: list[int], outcome: Outcome) -> None:
-        handlers, end_step = self._handlers, self._end_step
-        doubts, changes = self._graph.doubts, self._graph.changes
-        step, earliest = NEVER, times[-1] if times else self.last_step or 0
-        for at, event, origin in entries:
-            if at != step:
-                if at < earliest:
-                    raise ValueError(f"the step at {at} comes after the one at {earliest}")
-                if step != NEVER:
-                    end_step(times, step, outcome)
-                step = earliest = at
-            doubts.origin = origin
-            try:
-                # An event dated ahead of its step must not outrank the ones that follow it.
-                if event.ts >= at:
-                    handlers[event.type](event, at)
-                else:
-                    superseded = changes.superseded
-                    handlers[event.type](event, event.ts)
-                    if changes.superseded > superseded:
-                        outcome.overridden.append((at, event, origin))
-            except InputError as error:
-                outcome.rejected.append(Rejection(origin, str(error), event))
-        if step != NEVER:
-            end_step(times, step, outcome)
+        apply_steps(
+            self._graph,
+            self._handlers,
+            entries,
+            times,
+            outcome,
+            lambda at: self._end_step(times, at, outcome),
+            earliest=times[-1] if times else self.last_step or 0,
+            ends_every_step=self._trace is not None,
+        )
 
     def _ask(self, event: Event, ts: int) -> None:
         self._asked[*ordered(event.a, event.b), event.id] = None

@@ -1,0 +1,73 @@
+"""The loop that applies entries to a topology. Nearly all of a long log's time is spent here."""
+
+from collections.abc import Callable, Iterable, Mapping
+
+from connector.errors import InputError
+from connector.topology import MOMENT, NEVER, Graph
+from connector.topology.rules import Handler
+from connector.verdicts.rows import Entry, Outcome, Rejection
+
+_FLAPS = {"link_up": True, "link_restored": True, "link_down": False, "link_failed": False}
+
+
+def apply_steps(
+    graph: Graph,
+    handlers: Mapping[str, Handler],
+    entries: Iterable[Entry],
+    times: list[int],
+    outcome: Outcome,
+    end_step: Callable[[int], None],
+    *,
+    earliest: int,
+    ends_every_step: bool,
+) -> None:
+    """Apply whole steps, and add their times to `times`.
+
+    The usual entry is a timely flap of a link that was spelt that way before. It is done here as
+    `Graph.set_link` would, and a step of nothing else needs no `end_step`, unless `ends_every_step`.
+    """
+    state_of, link_of, crowded, usable = _FLAPS.get, graph.spellings.get, graph.crowded, graph.usable
+    log, touch, refresh = graph.changes.log.append, graph.changes.links.add, graph.refresh
+    step, needs_ending = NEVER, True
+    for entry in entries:
+        at, event, _ = entry
+        if at != step:
+            if at < earliest:
+                raise ValueError(f"the step at {at} comes after the one at {earliest}")
+            if not needs_ending:
+                log(MOMENT)
+                times.append(step)
+            elif step != NEVER:
+                end_step(step)
+                needs_ending = ends_every_step
+            step = earliest = at
+        up = state_of(event.type)
+        link = None if up is None else link_of((event.a, event.a_port, event.b, event.b_port, event.link))
+        if link is None or event.ts < at or (up and crowded and link.id in crowded):
+            needs_ending = True
+            _apply(graph, handlers[event.type], entry, outcome)
+            continue
+        link.updated = at
+        touch(link)
+        if up:
+            link.up = True
+            refresh(link)
+        else:
+            link.up = False
+            if usable[slot := link.slot]:
+                usable[slot] = False
+                log(2 * slot + 1)
+    if step != NEVER:
+        end_step(step)
+
+
+def _apply(graph: Graph, handler: Handler, entry: Entry, outcome: Outcome) -> None:
+    at, event, graph.doubts.origin = entry
+    superseded = graph.changes.superseded
+    try:
+        # An event dated ahead of its step must not outrank the ones that follow it.
+        handler(event, event.ts if event.ts < at else at)
+    except InputError as error:
+        outcome.rejected.append(Rejection(entry[2], str(error), event))
+    if graph.changes.superseded > superseded and event.ts < at:
+        outcome.overridden.append(entry)
