@@ -27,7 +27,7 @@ test-checked: install ## Run the engine's tests on a build that checks every arr
 	cd $(CHECKED) && $(CHECKED_PYTHON) setup.py build_ext --inplace >build.log 2>&1 || { cat build.log; false; }
 	cd $(CHECKED) && $(CHECKED_PYTHON) -m pytest -W error::pytest.PytestUnraisableExceptionWarning $(ARGS)
 
-test-installed: install ## Install from a wheel, the sdist and git; run audit and demo. ARGS picks some.
+test-installed: install ## Install from a wheel, the sdist and git; run the commands. ARGS picks some.
 	PYTHON=$(BIN)/python bash .ci/check-installed $(ARGS)
 
 test-lab: install ## As root: break real FRR routers at random. Needs frr, lldpd and rsyslog-kafka.

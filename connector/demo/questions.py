@@ -27,6 +27,7 @@ def questions(month: Scenario) -> Iterator[tuple[Recipe, dict[str, Any]]]:
         "any-two-devices": {"a": "NL", "b": "IT"},
         "verdict-at": {"a": a, "b": b, "at": format_time(tuesday + 3 * HOUR + 12 * MINUTE)},
         "single-homed": {},
+        "shared-risks": {"since": format_time(last_day)},
         "brief-drops": {"seconds": 60},
     }
     cookbook = recipes()

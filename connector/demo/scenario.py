@@ -16,6 +16,8 @@ NETWORK = "geant"
 CORE = ("DE", "FR", "UK")
 WATCHES = (("PT", "EE"), ("IE", "GR"), ("IT", "UK"), ("NO", "TR"))
 DAYS = 30
+# Made up: both of Ireland's cables come ashore in one duct.
+DUCT, LINKS_IN_THE_DUCT = "Irish landing duct", (("BE", "IE"), ("IE", "UK"))
 
 _SEED = 2012
 _LINK_OUTAGES = 140
@@ -35,6 +37,9 @@ class Scenario:
 
     def topology_json(self) -> str:
         return json.dumps(self.topology)
+
+    def groups_csv(self) -> str:
+        return "group,a,b\n" + "".join(f"{DUCT},{a},{b}\n" for a, b in LINKS_IN_THE_DUCT)
 
     def events_jsonl(self) -> str:
         return "".join(event.to_json() + "\n" for event in self.events)

@@ -56,7 +56,8 @@ def _introduce(month: scenario.Scenario) -> None:
         f"{len(month.topology['nodes'])} countries and {len(month.topology['edges'])} links (from the "
         f"Internet Topology Zoo). The failures are simulated: {failures} over the last {scenario.DAYS} days, "
         f"none of which happened. The demo watches {len(scenario.WATCHES)} pairs of countries, and every "
-        f"country's paths to a core of {', '.join(scenario.CORE)}."
+        f"country's paths to a core of {', '.join(scenario.CORE)}. It also supposes that Ireland's two "
+        "cables share a duct."
     )
 
 

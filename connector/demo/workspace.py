@@ -14,6 +14,7 @@ from connector.demo import scenario
 from connector.errors import ServerError
 
 TOPOLOGY = "geant.json"
+GROUPS = "simulated-ducts.csv"
 EVENTS = "simulated-failures.jsonl"
 
 
@@ -23,7 +24,9 @@ class Workspace:
         self._folder = folder
         (folder / TOPOLOGY).write_text(month.topology_json(), encoding="utf-8")
         (folder / EVENTS).write_text(month.events_jsonl(), encoding="utf-8")
+        (folder / GROUPS).write_text(month.groups_csv(), encoding="utf-8")
         self.configure({"network": scenario.NETWORK, "watch": scenario.WATCHES, "core": scenario.CORE})
+        self.configure({"groups": GROUPS})
 
     def configure(self, settings: Mapping[str, object]) -> None:
         """Add to the settings file. These values read the same in JSON and in TOML."""

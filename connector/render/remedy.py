@@ -1,6 +1,7 @@
 """A plan of new links, or the reasons why there is none, as text and as rows."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 from connector.analysis.hardening import Hindrance, Remedy
 from connector.analysis.names import some
@@ -19,8 +20,12 @@ def remedy_records(remedy: Remedy) -> Iterator[Record]:
 def remedy_lines(remedy: Remedy) -> Iterator[str]:
     cost = f">cost ({remedy.unit})" if remedy.unit else ">cost"
     rows = [(link.a, link.b, _amount(link.cost), link.protects) for link in remedy.links]
-    yield from section("New links, those that protect most first", ["a", "b", cost, ">protects"], rows, 0)
     if rows:
+        yield from islice(
+            section("New links, those that protect most first", ["a", "b", cost, ">protects"], rows, 0),
+            1,
+            None,
+        )
         yield ""
     yield from conclusion_lines(remedy)
 
@@ -61,10 +66,12 @@ def _quality(remedy: Remedy) -> str:
 
 
 def hindrance_text(hindrance: Hindrance) -> str:
-    pairs, side, possible, needed, kind, group, offered = hindrance
+    pairs, side, possible, needed, kind, group, offered, core_size = hindrance
     whom = some([pair_name(pair) for pair in pairs], 4)
     paths = f"at most {possible} of {needed} paths that share no {'link' if kind == 'edge' else 'device'}"
     lack = f"no path without the group {group}" if group else paths if needed > 1 else "no path"
+    if pairs[0][1] is None and kind == "vertex" and core_size == possible and not group:
+        return f"{whom}: {lack}, since each must end at another core device"
     crossing = f"only {counted(offered, 'new link')}" if offered else "no new link"
     return f"{whom}: {lack}, since {crossing} can lead out of {some(side, 6) or 'it'} past what it hangs on"
 

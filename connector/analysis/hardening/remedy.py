@@ -55,6 +55,7 @@ class Hindrance(NamedTuple):
     kind: Kind
     group: str | None
     offered: int  # new links that could cross the cut
+    core_size: int
 
 
 @dataclass
@@ -167,7 +168,9 @@ def _hindrances(baseline: Baseline, candidates: Candidates, obstacles: Sequence[
             side = cut.near if target is None or cut.near.sum() <= cut.far.sum() else cut.far
             inside = sorted(names[vertex] for vertex in np.flatnonzero(side).tolist())
             offered = len(candidates.crossing(cut.near, cut.far))
-            hindrance = Hindrance([], inside, possible, rule.paths, rule.kind, rule.group, offered)
+            hindrance = Hindrance(
+                [], inside, possible, rule.paths, rule.kind, rule.group, offered, len(baseline.core)
+            )
             pairs = found.setdefault((rule, *inside), hindrance).pairs
             pairs.append((names[source], None if target is None else names[target]))
     return sorted(found.values(), key=lambda hindrance: (hindrance.possible, hindrance.side))

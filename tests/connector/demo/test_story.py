@@ -32,6 +32,7 @@ def test_without_docker_or_maven_it_says_what_to_install_and_audits(offconn, tmp
     assert "The failures are simulated" in words
     assert "need Docker, or Maven with Java 17" in words
     assert "MT <> (core)" in words
+    assert "Irish landing duct" in words
     assert "geant" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
