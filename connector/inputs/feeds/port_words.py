@@ -5,27 +5,36 @@ import re
 _MOST_PORTS = 16
 
 _FAILURE = re.compile(
-    r"(?<![a-z])(?:(?:link|if|port|oper|admin|layer|lowerlayer|err|error)?down|fail(?:s|ed|ing|ure)?|lost|loss"
-    r"|los|lof|fault[sy]?|(?:err|error)?disabled?|shut(?:down)?|offline|off-line|inoperative|inoperable"
-    r"|non.?operational|unreachable|unavailable|unplugged|removed|suspended|flap(?:s|ped|ping)?|dead|broken"
-    r"|cut|expired|timed.?out|timeout|inactive|deactivated|disconnected|unidirectional|torn|teardown"
-    r"|out.?of.?service|oos|no.?(?:carrier|link|light|signal|pass)|link.?off|outage"
-    r"|no(?:t| longer).?(?:operational|present|connect(?:ed)?|up|ready|active|running|distributing))(?![a-z])"
+    r"""
+    (?<![a-z])(?:
+        (?:link|if|port|oper|admin|layer|lowerlayer|err|error)?down | fail(?:s|ed|ing|ure)? | lost | loss
+        | lo[sf] | fault[sy]? | (?:err|error)?disabl(?:e|ed|ing) | shut(?:ting|down)? | off-?line
+        | inopera(?:tive|ble) | non.?operational | unreachable | unavailable | unplugged | removed | suspended
+        | flap(?:s|ped|ping)? | dead | dark | broken | cut | expired | timed.?out | timeout | inactive
+        | deactivated | disconnected | unidirectional | torn | teardown | out.?of.?service | oos | outage
+        | no.?(?:carrier|link|light|signal|pass) | link.?(?:off|drop(?:ped)?)
+        | no(?:t|\ longer).?(?:operational|present|connect(?:ed)?|up|ready|active|running|distributing)
+    )(?![a-z])
+    """,
+    re.VERBOSE,
 )
-# A failure that is over, or one that is not the port's.
+# Words for failure that tell of none.
 _NO_FAILURE = re.compile(
     r"""
-    \b(?:from\W+)?\w{0,20}down\W{1,9}(?:to|->|=>|-->)\W*(?:up|full|init\w*|forwarding)\b | \bup[/_ -]?down\b
-    | \b(?:old|prev(?:ious)?|last)[\w ]{0,20}?\W{1,9}(?:\w*down|fail\w*) | \bto\W+up\b.{0,20}?\bfrom\W+\w*down
-    | \bwas\ \w*down\b | \bno\ (?:shut(?:down)?|fail\w*|faults?|loss) | \bhold[ -]?down
+    \b\w{0,20}down\W{1,9}(?:to|->|=>|-->)\W*(?:up|full|init\w*|forwarding)\b | \bup[/_ -]?down\b
+    | \b(?:old|prev(?:ious)?|last)[\w ]{0,20}?\W{1,9}(?:\w*down|fail\w*)
+    | \bto\W+up\b.{0,20}?\bfrom\W+\w*down | \bup\W{1,3}was\ \w*down\b
+    | \bno\ (?:shut(?:down)?|fail\w*|faults?|loss) | \bhold[ -]?down | \bdown[ -]?(?:link|stream)
     | (?<![\w/.:-])0%?\ (?:\w+\ )?(?:fail\w*|loss|lost|down)
     | (?:down|fail\w*|loss|flaps?)\W(?:count\w*\W+0|0)\b(?![/.])
-    | \bdown[ -]?(?:link|stream) | \bdescription[=:\ ]+(?:"[^"]*"|[^,)]*)
+    | \b(?:lldp|cdp|udld|fec|eee|\w*neg\w*|flow.control)\ (?:is\ )?disabled\ (?:on|for)
+    | \bdescription[=:\ ]+(?:"[^"]*"|[^,)]*)
     """,
     re.VERBOSE,
 )
 _OVER = re.compile(
-    r"(?<!not )(?<![a-z])(?:clear(?:ed)?|recover(?:ed|ing)?|restored|resumed|resolved)(?![a-z])"
+    r"(?<!not )(?<!be )(?<![a-z])(?:clear(?:ed)?|recover(?:ed|ing)?|restored|resumed|resolved)"
+    r"(?![a-z]|\W{1,3}(?:false|no|0)\b)"
 )
 # Subjects that name a port every day, and have nothing to do with whether it carries traffic.
 _OTHER_SUBJECT = re.compile(
@@ -35,16 +44,22 @@ _OTHER_SUBJECT = re.compile(
         | log(?:in|on|out) | sshd? | password | denied | permitted | ipaccesslog\w* | acl(?:log)? | pfe.fw
         | firewall | dhcp\w* | arp | mac.?(?:flap|move)\w* | flapping\ between | poe | ilpower
         | inline.?power | ntp\w* | dns | cfglog\w* | cmdline\w* | cmd(?:record)? | command | ui.cfg\w*
-        | accounting | igmp\w* | sflow | netflow
+        | accounting | igmp\w* | sflow | netflow | spantree | [mr]?stp | qos | policy | policer | crypto
+        | ipsec | ike | commit | dad | duplicate | vrrp | hsrp | glbp | logginghost | t?ftp | fan | psu
     )(?![a-z0-9])
     """,
     re.VERBOSE,
 )
 # Whatever the subject, these say that the port itself went.
 _PORT_WENT = re.compile(
-    r"err\w*.?disabl|(?:link|port|interface)(?: \S*\d)?(?: is| went| was| has been)? (?:shut ?)?down"
+    r"""
+    err\w{0,2}.?disabl | disabl\w+\ (?:port|interface) | carrier
+    | (?:link|port|interface|neighbou?r|adjacency|\d)\W{1,3}(?:(?:is|went|was|has|been|now|taken)\ ){0,3}
+      (?:shut\ ?)?down
+    """,
+    re.VERBOSE,
 )
-_COMMAND = re.compile(r"(?<![a-z])(?:cmd|command|cmdline|cfglog)")
+_COMMAND = re.compile(r"(?<![a-z])(?:cmd|command\W{0,2}[:='\"]|cfglog|commit)")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _SECRET = re.compile(
     r"(?:pass(?:word|wd|phrase)?|pwd|secret|community|token|key|credentials?|user(?:name)?|bearer)"
@@ -62,7 +77,7 @@ _KINDS = (
 )
 _PORT = re.compile(
     rf"""
-    (?<![\w/.-])
+    (?<![\w-])(?<!\d[/.])
     (?: (?P<kind>{_KINDS})(?P<gap>[ -])?(?P<number>\d+(?:[/_-]?[a-z]?\d+){{0,4}}(?:[.:]\d+(?![.:]\d))?)
       | (?P<slotted>(?:\d*[a-z][a-z-]*\.?)?\d+(?:/[a-z]{{0,3}}\d+){{1,4}}(?:[.:]\d+(?![.:]\d))?)
     )(?![\w/]|\.\d)
@@ -83,15 +98,22 @@ _NO_NAME = re.compile(
 )
 
 
+def has_word_for_failure(text: str) -> bool:
+    """A quick test that most records fail."""
+    return _FAILURE.search(_CAMEL_HUMP.sub("-", text).lower()) is not None
+
+
 def failure_in(text: str) -> str | None:
     """The first word that says that something has failed.
 
     >>> failure_in("ether1 linkDown"), failure_in("ether1 from down to up"), failure_in("login failed")
     ('down', None, None)
     """
-    if not _FAILURE.search(text := _CAMEL_HUMP.sub("-", text).lower()):
+    if not has_word_for_failure(text):
         return None
-    text = _NO_FAILURE.sub(" ", text.replace("po-e", "poe"))
+    text = _NO_FAILURE.sub(
+        " ", _CAMEL_HUMP.sub("-", text.replace("PoE", "poe").replace("QoS", "qos")).lower()
+    )
     found = _FAILURE.search(text)
     if found is None or _OVER.search(text):
         return None

@@ -8,7 +8,7 @@ from connector.events import check_record, load_json
 from connector.inputs.feeds import unread
 from connector.inputs.feeds.base import UNDATED, Feed, Record, section
 from connector.inputs.feeds.clocks import Item, Stamped
-from connector.inputs.feeds.port_words import failure_in
+from connector.inputs.feeds.port_words import has_word_for_failure
 from connector.inputs.feeds.syslog_headers import Header, MissingYearError, header_of, hosts_in, read_header
 from connector.inputs.feeds.syslog_patterns import LONGEST_LINE
 from connector.times import parse_time
@@ -49,7 +49,7 @@ def _read_line(line: str, sender: object, shipped: int | None, record: Record, f
 
 
 def _unread(line: str, sender: object, shipped: int | None, record: Record, feed: Feed) -> list[Item]:
-    if not failure_in(line):
+    if not has_word_for_failure(line):
         return []
     text, hosts = header_of(line), hosts_in(line)
     devices = [*hosts, sender] if isinstance(sender, str) else hosts

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from connector.errors import InputError
 from connector.events import load_json
-from connector.inputs.feeds.port_words import failure_in, ports_in, without_secrets
+from connector.inputs.feeds.port_words import failure_in, has_word_for_failure, ports_in, without_secrets
 from connector.inputs.feeds.syslog_headers import header_of, hosts_in, names_host, read_header
 from connector.inputs.feeds.syslog_patterns import LONGEST_LINE
 from connector.limits import MAX_RECORD_BYTES
@@ -105,7 +105,8 @@ def in_leaves_of(device: str, keys: dict[str, Any], leaves: dict[str, Any]) -> l
 
 def in_message(text: str, devices: list[str]) -> list[Mention]:
     """Search what one of these devices said."""
-    word = failure_in(text)
+    # A router may be called dns-1 or down-town.
+    word = failure_in(" ".join(each for each in text.split(" ") if each.rstrip(":") not in devices))
     ports = ports_in(text) if word else []
     return [Mention(device, port, word or "") for device in devices or [ANY] for port in ports]
 
@@ -118,14 +119,14 @@ def in_overflow(line: str) -> list[Mention]:
 
 
 def _in_text(line: str, senders: list[str]) -> list[Mention]:
-    if not failure_in(line):
+    if not has_word_for_failure(line):
         return []
     # Damaged JSON, line protocol and key=value logs all name their fields.
     pairs = [(_key(key), "".join(values)) for key, *values in _PAIR.findall(line)]
     if any(_DEVICE_KEY.search(key) for key, _ in pairs) and (found := _in_leaves([*pairs, ("", line)])):
         return [mention._replace(header=line) for mention in found]
     ports = ports_in(line)
-    words = [word for word in _WORD.findall(without_secrets(line)) if not failure_in(word)]
+    words = [word for word in _WORD.findall(without_secrets(line)) if not has_word_for_failure(word)]
     devices = hosts_in(line) + [word for word in words if word not in ports[-1:]][:6]
     # A router that leaves its name out of its line may be any.
     if (mnemonic := _MNEMONIC.search(line)) and not senders and not names_host(line[: mnemonic.start()]):

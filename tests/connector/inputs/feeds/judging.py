@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from connector.config.feeds import FeedSettings
-from connector.events import LinkSpec, inventory_events
+from connector.events import Event, LinkSpec, inventory_events
 from connector.inputs.feeds import SavedRecords, feed_of
 from connector.times import SECOND, format_time
 from connector.verdicts import Network
@@ -49,7 +49,10 @@ def read(feed, records, **settings):
 
 
 def judge(feed, records, links=None, facts=(), **settings):
-    events = [*inventory_events(links or triangle(), [], START), *facts, *read(feed, records, **settings)[0]]
+    links = links or triangle()
+    # One event that fits, or the whole log would be doubted as that of another network.
+    fitting = Event(ts=START, type="port_up", device=links[0].a, port="Loopback9")
+    events = [*inventory_events(links, [], START), fitting, *facts, *read(feed, records, **settings)[0]]
     events.sort(key=lambda event: event.ts)
     run, worse = Run(), Network("default", worse=lambda kind, about: True)
     for _, step in groupby(events, key=lambda event: event.ts):

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from tests.connector.inputs.feeds.judging import FINE, START, doubted, judge, lines, read, triangle
+from tests.connector.inputs.feeds.judging import FINE, START, cables, doubted, judge, lines, read, triangle
 
 UNREAD = doubted("unread", "elm-oak")
 LATER = START + 10**9
@@ -45,6 +45,12 @@ LATER = START + 10**9
         ("uplink", "netifd: Network device 'uplink' link is down"),
         ("xe-0/0/1", "alarmd: linkDown xe-0/0/1."),
         ("ge.1.2", "System[1]Interface ge.1.2 is Down."),
+        ("Gi0/1", "%SPANTREE-2-BLOCK_BPDUGUARD: Received BPDU on port Gi0/1. Disabling port."),
+        ("Gi0/1", "portd: link down on Gi0/1, cannot be restored"),
+        ("Gi0/1", "portd: Gi0/1 was taken down from the command line"),
+        ("Gi0/1", "ospfd: neighbor down on Gi0/1: authentication mismatch"),
+        ("Gi0/1", "poller: ifOperStatus.Gi0/1=down clear=false"),
+        ("eth1", "dhcpcd[1]: eth1: carrier lost"),
         ("Ethernet3", "portmon: Ethernet3 changed from up to down"),
         ("Ethernet3", "portmon: Ethernet3 down, auto recovery in 300 s"),
         ("Ethernet3", "portmon: Ethernet3 (description: to oak) went out of service"),
@@ -74,6 +80,11 @@ def test_an_unknown_vendors_failure_is_a_doubt(port, message):
         "%OSPF-5-ADJCHG: Process 1, Nbr 10.0.0.2 on Gi0/1 from DOWN to INIT, Received Hello",
         "%OSPF-5-ADJCHG: Process 1, Nbr 10.0.0.2 on Gi0/1 from FULL to 2WAY, AdjOK?",
         "%LLDP-5-NEIGHBOR_NEW: neighbor added on interface Gi0/1 (description: failover link)",
+        "%SPANTREE-6-PORT_STATE: Port Gi0/1 instance 0 moving from disabled to blocking",
+        "%QOS-6-POLICY_INST_FAILED: Service policy installation failed on Gi0/1",
+        "%VRRP-6-STATECHANGE: Gi0/1 Grp 1 state Backup -> Master, master down timer expired",
+        "%LLDP-5-ADMIN: LLDP disabled on interface Gi0/1",
+        "mgd[1]: UI_CMDLINE_READ_LINE: User 'a', command 'set interfaces Gi0/1 down'",
         "portmon: Gi0/1 changed from down to up",
         "portmon: Gi0/1 loss of signal alarm cleared",
         "portmon: Gi0/17 link down",
@@ -84,6 +95,13 @@ def test_an_unknown_vendors_failure_is_a_doubt(port, message):
 )
 def test_noise_is_no_doubt(message):
     assert judge("syslog", lines(f"elm {message}")) == FINE
+
+
+def test_a_routers_name_is_no_word_of_its_message():
+    assert judge("syslog", lines("dns-1 portd: e1 lost light"), cables("dns-1:e1 x:e1")).doubted == {
+        "dns-1-x"
+    }
+    assert judge("syslog", lines("down-town portd: e1 is fine"), cables("down-town:e1 x:e1")) == FINE
 
 
 def test_the_doubt_lasts_until_the_port_is_next_heard_to_be_up():
