@@ -191,6 +191,25 @@ def test_a_first_start_on_a_topic_whose_beginning_is_gone_leaves_a_gap(is_emptie
     assert [gap[:2] for gap in gaps(settings())] == [(0, (START + 5) * SECOND + MILLISECOND)]
 
 
+@pytest.mark.parametrize("cause", [None, "silence", "beginning", "accepted"])
+def test_each_kind_of_gap_makes_a_requirement_unsure(cause, settings, graph, offconn, server_env):
+    chosen = settings(watch=[("a", "b")], silence="100s")
+    ago = 200 if cause == "silence" else 0
+    start = int(time.time()) - ago - 20
+    send_stamped(chosen, *((0, ago, link("up", start + second)) for second in range(3)))
+    if cause == "beginning":
+        delete_records(chosen, 1)
+    run_connector(chosen)
+    if cause == "accepted":
+        send(chosen, [link("down", start + 5)])
+        delete_records(chosen, 4)
+        run_connector(chosen, accept_gap=True)
+    result = offconn("audit", "--neo4j", chosen.neo4j, "--require", "connected", env=server_env)
+    assert (result.exit_code, "UNSURE" in result.stdout + result.stderr) == (
+        (2, True) if cause else (0, False)
+    )
+
+
 def test_an_open_transaction_shows_as_lag_and_holds_the_watermark(
     settings, graph, topic, offconn, server_env, monkeypatch
 ):
