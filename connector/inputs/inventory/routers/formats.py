@@ -66,6 +66,8 @@ def read_router_view(document: Document, options: ReadOptions) -> Inventory | No
                 raise document.error(line, "a second topology starts here; give each a file of its own")
             return read_cytoscape(document, first, options)
     tables = _tables(document, options, is_in_folder=False)
+    if tables is not None and not any(table.neighbours for table in tables):
+        raise document.error(None, "lists no neighbours")
     return None if tables is None else neighbour_inventory(document, tables, options)
 
 

@@ -1,6 +1,7 @@
 """Which device a neighbour's name means."""
 
 import re
+import unicodedata
 
 from connector.inputs.feeds.aliases import Aliases
 from connector.inputs.inventory.routers.neighbours import Neighbour, NeighbourTable, mac_address
@@ -93,7 +94,10 @@ class Names:
         return {other for other in self._by_host.get(_host(key), ()) if "." not in key or "." not in other}
 
     def _key(self, name: str) -> str:
-        return self._aliases.device(_SERIAL_NUMBER.sub("", name) or name).casefold()
+        name = self._aliases.device(_SERIAL_NUMBER.sub("", name) or name)
+        key = unicodedata.normalize("NFKC", name).casefold()
+        # A full name may end in the root's dot. One that was cut short there keeps its length.
+        return key if len(key) == _CUT_AT else key.removesuffix(".")
 
 
 def _host(name: str) -> str:

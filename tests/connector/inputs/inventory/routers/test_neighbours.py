@@ -154,6 +154,17 @@ def test_suzieq_rows_that_are_not_active_are_no_cables():
     assert (inventory.links, sorted(inventory.devices)) == ([], ["ash", "elm"])
 
 
+@pytest.mark.parametrize("spelling", ["elm.", "\uff45lm", "elm.example.net."])
+def test_a_device_is_one_however_its_rows_spell_it(spelling):
+    text = f"hostname,ifname,peerHostname,peerIfname\nelm,Et1,ash,Et2\nash,Et2,{spelling},Et1\n"
+    assert cables(read(text)) == ["ash:Et2--elm:Et1"]
+
+
+def test_a_file_with_no_neighbours_is_refused():
+    with pytest.raises(InputError, match="lists no neighbours"):
+        read("hostname,ifname,peerHostname,peerIfname\n")
+
+
 def test_a_stray_file_in_a_folder_is_named(folder):
     with pytest.raises(InputError, match=r"elm\.txt: this is no table"):
         folder({"ash.json": json.dumps(NAPALM), "elm.txt": "Connection refused\n"})
