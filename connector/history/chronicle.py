@@ -1,5 +1,6 @@
 """A network whose events are kept, so that its past can be repaired."""
 
+import gc
 import logging
 from bisect import bisect_right
 from collections.abc import Sequence
@@ -33,6 +34,7 @@ LEAST_STRETCH = 1_000
 # A slice of steps aims at this many intervals, and is given up at some times as many.
 SLICE_ROWS = 20_000
 _OVERSHOOT = 6
+_WORTH_COLLECTING = 10_000
 _NAMES_LOGGED = 5
 
 
@@ -131,7 +133,7 @@ class Chronicle:
             self.name, self.archive, self._mirror, self.ledger, amendment, now, self._options.get("threads")
         )
         if done.devices or done.links or done.removed_links or done.current or done.dropped or done.state:
-            self.network = self._restored()
+            self._rebuild()
         done.state |= self.ledger.to_state()
         return done
 
@@ -171,12 +173,18 @@ class Chronicle:
             try:
                 outcome = self.network.advance(entries[start:stop], most_changes=most)
             except TooManyChangesError:
-                self.network = self._restored()
+                self._rebuild()
                 self._slice = max(1, min(self._slice, stop - start) // 16)
                 continue
             fitting = (stop - start) * aim // max(1, _rows_of(outcome))
             self._slice = max(1, min(fitting, 4 * self._slice, max(SLICE_EVENTS, self._mirror.weight)))
             return outcome, stop
+
+    def _rebuild(self) -> None:
+        del self.network
+        if self._mirror.weight >= _WORTH_COLLECTING:
+            gc.collect()  # A network is full of cycles, and the collector seldom looks at old objects.
+        self.network = self._restored()
 
     def _restored(self) -> Network:
         stored = self._mirror.stored() if self._mirror.weight else None

@@ -113,7 +113,7 @@ def test_a_late_failure_watch_and_query_change_only_their_own_span(settings, gra
 def test_a_backfill_gives_new_flags_their_past(settings, graph, offconn, server_env, tmp_path):
     events = [event.to_dict() for _, event, _ in random_story(3, steps=60)]
     (groups := tmp_path / "groups.csv").write_text("group,device\nsite,d0\nsite,d3\nrack,d4\n")
-    flags = [*FLAGS, "--groups", groups, "--no-transit", "*[45]", "--transit", "d5"]
+    flags = [*FLAGS, "--groups", groups, "--no-transit", "d4", "--no-transit", "?5", "--transit", "d5"]
     send(settings(), events)
     run_connector(settings(watch=WATCHES[:1]))
     for _ in range(2):
