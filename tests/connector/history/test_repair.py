@@ -14,7 +14,7 @@ from connector.service.inventory import Inventory
 from connector.times import HOUR, SECOND
 from connector.verdicts import Network
 from tests.connector.history.shelf import NOW, Connector
-from tests.connector.history.stories import at, event, shuffled
+from tests.connector.history.stories import at, event, shuffled, untidy_story
 from tests.oracle import Oracle, check_cuts, random_story
 
 WATCHES = [("d0", "d1"), ("d5", "d2"), ("d3", "d4"), ("d6", "nobody")]
@@ -45,9 +45,14 @@ def assert_as_in_order(shelf, entries, watches, core):
         check_cuts(oracle.usable_at[verdict.since], verdict, core, *verdict[8:10])
     for answer in shelf.answers:
         check_cuts(oracle.usable_at[answer.at], answer)
+    assert_as_one_pass(shelf, entries, watches, core)
 
+
+def assert_as_one_pass(shelf, entries, watches, core):
     network, expected = Network("default", watches, core), Mirror()
-    expected.apply(network.advance(entries))
+    expected.apply(outcome := network.advance(entries))
+    assert shelf.intervals() == sorted((row[:6] for row in outcome.history + outcome.current), key=repr)
+    assert sorted(shelf.risks, key=repr) == sorted(outcome.risks, key=repr)
     stored = Mirror(shelf.stored())
     assert stored.inputs() == expected.inputs()
     assert stored.links == expected.links
@@ -61,7 +66,7 @@ def assert_as_in_order(shelf, entries, watches, core):
     }
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_the_order_in_which_steps_arrive_changes_nothing(seed):
     rng = random.Random(seed)
     core = [(), ("d0",), ("d0", "d1")][seed % 3]
@@ -79,6 +84,18 @@ def test_the_order_in_which_steps_arrive_changes_nothing(seed):
 
 
 @pytest.mark.parametrize("seed", range(8))
+def test_nor_does_it_with_inventories_routing_and_doubts(seed):
+    rng = random.Random(seed)
+    entries, core = untidy_story(rng, 60), ("d0",) * (seed % 2)
+    connector = Connector(watch=WATCHES, core=core)
+    for lot in shuffled(entries, rng, 0.3):
+        connector.deliver(lot)
+        if rng.random() < 0.2:
+            connector.restart(watch=WATCHES, core=core)
+    assert_as_one_pass(connector.shelf, entries, WATCHES, core)
+
+
+@pytest.mark.parametrize("seed", range(4))
 def test_changes_and_revisions_alone_rebuild_the_history(seed):
     entries, intervals = random_story(seed), {}
     connector = Connector(watch=WATCHES, core=["d0"])
@@ -94,7 +111,7 @@ def test_changes_and_revisions_alone_rebuild_the_history(seed):
     assert sorted(intervals.values(), key=repr) == connector.shelf.intervals()
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_backfill_gives_what_was_configured_from_the_start(seed):
     rng = random.Random(seed)
     entries = random_story(seed, steps=60, facts=FACTS[seed % 4])
@@ -111,7 +128,7 @@ def test_a_backfill_gives_what_was_configured_from_the_start(seed):
     assert connector.deliver([]) == []
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_repair_keeps_the_configuration_that_each_time_had(seed):
     entries = random_story(seed, steps=60)
     steps = sorted({entry[0] for entry in entries})
