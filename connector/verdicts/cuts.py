@@ -99,7 +99,7 @@ def _separated(solver: Solver, pairs: Ints, trials: Ints, losses: Ints) -> Bools
     """Whether each pair is apart while the links of its trial are out."""
     wiring, (loss_trials, slots) = solver.wiring, unpack(losses)
     forwards = None if wiring.forwards is None else Flips(wiring.forwards.end, 1)
-    last = replace(wiring, usable=Flips(solver.timeline.usable_at_end, 1), forwards=forwards)
+    last = replace(wiring, usable=Flips(wiring.usable.end, 1), forwards=forwards)
     tried = last.trials(int(trials.max()) + 1, Spans(slots, loss_trials, loss_trials + 1))
     separated: Bools = tried.levels(trials, pairs, "vertex", 1) == 0
     return separated

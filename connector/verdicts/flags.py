@@ -60,13 +60,12 @@ class Flags:
             [link for link in links if link in link.a.links],
         )
 
-    def follow(self, flips: Sequence[int], core: Sequence[int]) -> set[int] | None:
+    def follow(self, flips: Sequence[int], core: Sequence[int]) -> list[Region] | None:
         """Update the flags for a few entries of the graph's log, each within a small region.
 
-        Returns the vertices whose connectivity to others may have changed. None if a region is not found,
-        and `update` must finish the work.
+        Returns the regions, or None if one is not found and `update` must finish the work.
         """
-        graph, affected = self._graph, set[int]()
+        graph, regions = self._graph, []
         pending = {flip >> 1: bool(flip & 1) for flip in reversed(flips)}  # as it was before
 
         def is_usable(link: Link) -> bool:
@@ -78,10 +77,10 @@ class Flags:
             region = confine(link, is_usable)
             if region is None or not self._is_central(region, core):
                 return None
-            self._patch(region, Model(region, link), is_gain, core)
+            self._patch(region, Model(region), is_gain, core)
             pending[link.slot] = is_gain
-            affected.update(device.vertex for device in region.inner)
-        return affected
+            regions.append(region)
+        return regions
 
     def _is_central(self, region: Region, core: Sequence[int]) -> bool:
         """Whether any one failure leaves the ring's block with the core, or as the largest part."""

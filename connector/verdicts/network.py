@@ -21,6 +21,7 @@ from connector.topology import (
 )
 from connector.topology.trace import Trace
 from connector.verdicts.flags import Flags, blank_rows
+from connector.verdicts.regions import Region, RegionSolver
 from connector.verdicts.rows import (
     DeviceRow,
     Entry,
@@ -184,11 +185,15 @@ class Network:
         graph = self._graph
         timeline = Timeline(graph, times)
         core = self._core_vertices()
-        near = self._follow_flags(core, recheck)
+        regions = self._follow_flags(core, recheck)
+        near = None if regions is None else {device.vertex for region in regions for device in region.inner}
+        to_core = self._region_solver(timeline, regions) or Solver(
+            timeline, core, self._threads, most_changes
+        )
         with self._flags_meanwhile():
-            for tracker, goals, queries in ((self._watched, [], self._queries), (self._to_core, core, [])):
-                solver = Solver(timeline, goals, self._threads, most_changes)
-                tracker.advance(solver, outcome, queries, recheck, near)
+            solver = Solver(timeline, (), self._threads, most_changes)
+            self._watched.advance(solver, outcome, self._queries, recheck, near)
+            self._to_core.advance(to_core, outcome, (), recheck, near)
         outcome.change_times.sort()
         self._queries = []
         self.last_step, self._stored_core = times[-1], self._core
@@ -328,13 +333,13 @@ class Network:
             if link not in never_stored
         ]
 
-    def _follow_flags(self, core: list[int], recheck: bool) -> set[int] | None:
-        """Keep a large network's flags through a few flaps, and return the vertices that those affect."""
+    def _follow_flags(self, core: list[int], recheck: bool) -> list[Region] | None:
+        """Keep a large network's flags through a few flaps, and return the regions that those affect."""
         graph, changes = self._graph, self._graph.changes
         self._are_flags_stale |= recheck or bool(
             changes.added_links or changes.transit_log or graph.shared.log
         )
-        near = None
+        regions = None
         if (
             self._has_flags
             and not (
@@ -344,9 +349,15 @@ class Network:
             and self._flags.knows_every_device()
             and len(changes.log) - changes.log.count(MOMENT) <= len(graph.links) // _LINKS_PER_LOCAL_FLIP
         ):
-            near = self._flags.follow([flip for flip in changes.log if flip != MOMENT], core)
-        self._are_flags_stale |= near is None and not self._flags.is_current()
-        return near
+            regions = self._flags.follow([flip for flip in changes.log if flip != MOMENT], core)
+        self._are_flags_stale |= regions is None and not self._flags.is_current()
+        return regions
+
+    def _region_solver(self, timeline: Timeline, regions: list[Region] | None) -> Solver | None:
+        if not (self._core and regions and len(regions) == len(timeline.times) == 1) or timeline.has_risks:
+            return None
+        beyond = self._to_core.readings((device.name, None) for device in regions[0].ring)
+        return RegionSolver(timeline, regions[0], beyond) if RegionSolver.suits(regions[0], beyond) else None
 
     @contextmanager
     def _flags_meanwhile(self) -> Iterator[None]:

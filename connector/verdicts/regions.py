@@ -6,6 +6,7 @@ makes or mends has one side wholly within their ring, and nothing outside it cha
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
@@ -13,6 +14,9 @@ import numpy as np
 
 import offconn_engine as engine
 from connector.topology import Device, Link
+from connector.verdicts.arrays import Ints
+from connector.verdicts.flips import Flips
+from connector.verdicts.timeline import Readings, Solver, Timeline
 
 # The sizes of the neighbourhoods in which a ring is sought, and the most links that one device adds.
 _NEIGHBOURHOODS = (160, 1_500)
@@ -20,10 +24,11 @@ _MOST_LINKS_EACH = 48
 
 
 class Region(NamedTuple):
+    link: Link  # the one that comes or goes
     inner: list[Device]
     ring: list[Device]  # the neighbours of the inner devices, and any end of the link that is not inner
     witnesses: list[Device]  # three that are triconnected with each other and with the ring
-    links: list[Link]  # the inner devices' usable links, but for the one that changes
+    links: list[Link]  # the inner devices' usable links, but for that one
 
 
 def confine(link: Link, is_usable: Callable[[Link], bool]) -> Region | None:
@@ -67,17 +72,17 @@ def _flood(link: Link, is_usable: Callable[[Link], bool], solid: list[Device], l
                 reached[far] = None
                 if far not in is_solid:
                     inner.append(far)
-    return Region(inner, [each for each in reached if each in is_solid], solid[:3], list(links))
+    return Region(link, inner, [each for each in reached if each in is_solid], solid[:3], list(links))
 
 
 class Model:
     """A region as a graph of its own: its devices, then four vertices that stand for all the rest."""
 
-    def __init__(self, region: Region, link: Link) -> None:
+    def __init__(self, region: Region) -> None:
         self.devices = region.inner + region.ring
         numbers = {device: number for number, device in enumerate(self.devices)}
         self.rest = rest = range(len(numbers), len(numbers) + 4)
-        self.links = [link, *region.links]
+        self.links = [region.link, *region.links]
         edges = [(numbers[each.a], numbers[each.b]) for each in self.links]
         edges += [(one, other) for one in rest for other in rest if one < other]
         edges += [(numbers[device], other) for device in region.ring for other in rest[:3]]
@@ -88,3 +93,33 @@ class Model:
         return engine.analyze(
             self._edges[0 if has_link else 1 :], self.rest.stop, self.rest if from_rest else ()
         )
+
+
+class RegionSolver(Solver):
+    """Verdicts from a region's inner devices to the core, at a timeline's only moment.
+
+    Such a device has the less of what it has to the ring and what the ring has to the core, `beyond`.
+    """
+
+    def __init__(self, timeline: Timeline, region: Region, beyond: Readings) -> None:
+        super().__init__(timeline, [device.vertex for device in region.ring], 1)
+        slots = [link.slot for link in (region.link, *region.links)]
+        usable = np.zeros(len(timeline.ends), np.bool_)
+        usable[slots] = timeline.usable_at_end[slots]
+        self.wiring = replace(self.wiring, usable=Flips(usable, 1))
+        self._beyond = beyond
+
+    @staticmethod
+    def suits(region: Region, beyond: Readings) -> bool:
+        """Whether all the ring has one verdict to the core, for a cause that lies outside the region."""
+        vertices = {device.vertex for device in region.inner + region.ring}
+        is_uniform = bool((beyond.levels == beyond.levels[:1]).all())
+        return is_uniform and vertices.isdisjoint(beyond.cut_devices[:1].ravel().tolist())
+
+    def read(self, moments: Ints, pairs: Ints) -> Readings:
+        readings = super().read(moments, pairs)
+        for column, level in enumerate(self._beyond.levels[:1].ravel().tolist()):
+            is_capped = readings.levels[:, column] >= level
+            readings.levels[is_capped, column] = level
+            readings[1 + column][is_capped] = self._beyond[1 + column][0]
+        return readings

@@ -71,6 +71,10 @@ class Tracker:
         index = self._index.get(pair)
         return None if index is None else self._rows[index]
 
+    def readings(self, pairs: Iterable[Pair]) -> Readings:
+        """The current verdicts of some pairs that are followed."""
+        return self._now.take(np.array([self._index[pair] for pair in pairs], np.int64))
+
     def level_counts(self) -> Ints:
         return np.array([np.bincount(levels, minlength=4) for levels in self._now.levels[self._has_row].T])
 
