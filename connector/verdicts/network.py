@@ -1,16 +1,13 @@
 """One network's state, advanced by events."""
 
 import json
-from collections.abc import Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Iterable
 from itertools import chain, groupby
-from operator import attrgetter, itemgetter
+from operator import itemgetter
 
 from connector.doubts import Doubt
 from connector.events import Event
 from connector.topology import (
-    MOMENT,
     Blind,
     Suspicion,
     Topology,
@@ -20,27 +17,24 @@ from connector.topology import (
     encode,
 )
 from connector.topology.trace import Trace
-from connector.verdicts.flags import Flags, blank_rows
+from connector.verdicts.flags import blank_rows
 from connector.verdicts.regions import Region, RegionSolver
 from connector.verdicts.rows import (
     DeviceRow,
     Entry,
     LinkRow,
     Outcome,
-    RemovedLink,
     Risk,
     StoredNetwork,
     Verdict,
 )
 from connector.verdicts.steps import apply_steps
-from connector.verdicts.stored import OPEN_RISK, open_risks, risk_state
+from connector.verdicts.stored import OPEN_RISK, open_risks, restore_rows, risk_state
 from connector.verdicts.timeline import KINDS, Solver, Timeline
 from connector.verdicts.tracker import Query, Tracker
+from connector.verdicts.upkeep import Upkeep
 from connector.verdicts.watches import Watches, ordered
 
-_LINKS_OF_A_LARGE_NETWORK = 5_000
-# Following one flip in its region takes as long as analysing this many links.
-_LINKS_PER_LOCAL_FLIP = 5_000
 # These say nothing of the topology, so the configured pairs do not start with them.
 _QUIET = frozenset(("heartbeat", "unread", "doubt", "doubt_ended", "source_up"))
 _NETWORK_KEY = encode("network")
@@ -84,7 +78,6 @@ class Network:
         self.last_step: int | None = None
         self._configured_watches = {ordered(a, b) for a, b in watches}
         self._core = frozenset(core)
-        self._has_flags = flags
         self._threads = threads
 
         self._patterns = TransitPatterns(tuple(sorted(set(no_transit))), tuple(sorted(set(transit))))
@@ -92,12 +85,11 @@ class Network:
         self._has_started = False
 
         self._topology = Topology(self._patterns, worse)
-        self.graph = self._graph = self._topology.graph
-        self._watches = Watches(self._graph)
-        self._watched = Tracker(self._graph)
-        self._to_core = Tracker(self._graph)
-        self._flags = Flags(self._graph)
-        self._are_flags_stale = False
+        self.graph = self._topology.graph
+        self._watches = Watches(self.graph)
+        self._watched = Tracker(self.graph)
+        self._to_core = Tracker(self.graph)
+        self._upkeep = Upkeep(self.graph, self._core_vertices, flags, threads)
         self._stored_core: frozenset[str] = frozenset()
         self._asked: dict[tuple[str, str, str | None], None] = {}  # in the step that is open
         self._queries: list[Query] = []
@@ -109,7 +101,7 @@ class Network:
         }
         if stored is not None:
             self._restore(stored, resume_at)
-        self._trace = Trace(self._graph) if trace else None
+        self._trace = Trace(self.graph) if trace else None
         # Whether the configuration differs from the one stored. Any `advance` puts that right.
         self.reconfigured = self._configure_model(groups) or worse is not None or resume_at is not None
         self.reconfigured = self._has_started and (
@@ -120,7 +112,7 @@ class Network:
 
     def _configure_model(self, groups: Iterable[Event]) -> bool:
         """Take on the groups and the patterns, and say whether they differ from those stored."""
-        graph, key = self._graph, encode("patterns")
+        graph, key = self.graph, encode("patterns")
         is_changed = self._topology.facts.configure(groups)
         patterns = encode(*self._patterns) if any(self._patterns) else None
         if patterns != self._state.get(key):
@@ -130,7 +122,7 @@ class Network:
         return is_changed
 
     def _restore(self, stored: StoredNetwork, resume_at: int | None) -> None:
-        graph = self._graph
+        graph = self.graph
         self._state = dict(stored.state)
         self._has_started = _NETWORK_KEY in self._state and _QUIET_KEY not in self._state
         for text, state in self._state.items():
@@ -145,25 +137,10 @@ class Network:
         if resume_at is not None:
             self.last_step, current = resume_at, []
             self._keep({risk_state(risk)[0]: None for risk in open_risks(self._state)})
-        for row in devices:
-            device = graph.device(row.name)
-            device.up, device.present, device.updated, device.declared = row[1:5]
-        for link in links:
-            a, b = graph.devices[link.a], graph.devices[link.b]
-            graph.place_link(
-                link.id,
-                a,
-                link.a_port,
-                b,
-                link.b_port,
-                link.named,
-                link.reported_up,
-                link.updated,
-                link.declared,
-            )
+        restore_rows(graph, devices, links)
         self._topology.finish_restoring(self.last_step or 0)
-        self._flags.restore(devices, links)
-        self._are_flags_stale = True
+        self._upkeep.flags.restore(devices, links)
+        self._upkeep.is_stale = True
         risks = open_risks(self._state)
         for tracker, is_to_core in ((self._watched, False), (self._to_core, True)):
             tracker.restore(
@@ -182,23 +159,23 @@ class Network:
         times = self._apply(entries, outcome)
         if not times:
             return outcome
-        graph = self._graph
+        graph = self.graph
         timeline = Timeline(graph, times)
         core = self._core_vertices()
-        regions = self._follow_flags(core, recheck)
+        self._upkeep.is_stale |= recheck
+        regions = self._upkeep.follow()
         near = None if regions is None else {device.vertex for region in regions for device in region.inner}
         to_core = self._region_solver(timeline, regions) or Solver(
             timeline, core, self._threads, most_changes
         )
-        with self._flags_meanwhile():
+        with self._upkeep.meanwhile():
             solver = Solver(timeline, (), self._threads, most_changes)
             self._watched.advance(solver, outcome, self._queries, recheck, near)
             self._to_core.advance(to_core, outcome, (), recheck, near)
         outcome.change_times.sort()
         self._queries = []
         self.last_step, self._stored_core = times[-1], self._core
-        if self._has_flags:
-            self._add_rows(outcome)
+        self._upkeep.add_rows(outcome, self._core_verdict)
         changes = graph.take_changes()
         outcome.state, outcome.unknown, outcome.superseded = (
             changes.state,
@@ -222,7 +199,7 @@ class Network:
 
     def expire(self, before: int) -> dict[str, str | None]:
         """Forget the links that were removed before this time. Returns what to change in the stored state."""
-        changes = self._graph.changes
+        changes = self.graph.changes
         pending, changes.state = changes.state, {}
         self._topology.expire(before)
         expired, changes.state = changes.state, pending
@@ -238,7 +215,7 @@ class Network:
             state = {
                 key: value for key, value in self._state.items() if not key.startswith(f'["{OPEN_RISK}"')
             }
-            return StoredNetwork(*blank_rows(self._graph), (), state)
+            return StoredNetwork(*blank_rows(self.graph), (), state)
         return StoredNetwork(self.devices(), self.links(), self.current(), dict(self._state))
 
     def _apply(self, entries: Iterable[Entry], outcome: Outcome) -> list[int]:
@@ -262,14 +239,14 @@ class Network:
             self.reconfigured = False
             self._watches.configure(self._configured_watches)
             self._watches.repeat()
-            self._graph.came_or_went.extend(self._graph.by_vertex)
+            self.graph.came_or_went.extend(self.graph.by_vertex)
             self._end_step(times, self.last_step, outcome)
         self._apply_steps(entries, times, outcome)
         return times
 
     def _apply_steps(self, entries: Iterable[Entry], times: list[int], outcome: Outcome) -> None:
         apply_steps(
-            self._graph,
+            self.graph,
             self._handlers,
             entries,
             times,
@@ -286,13 +263,13 @@ class Network:
         self._topology.end_step(at)
         if self._trace is not None:
             self._trace.end_step(at, outcome.link_changes, outcome.device_changes)
-        if self._graph.came_or_went or self._watches.changed or self._asked:
+        if self.graph.came_or_went or self._watches.changed or self._asked:
             self._note_questions(len(times))
         times.append(at)
 
     def _note_questions(self, moment: int) -> None:
         """Tell the trackers what this step starts, stops and asks."""
-        graph = self._graph
+        graph = self.graph
         if self._core or self._stored_core:
             for device in graph.came_or_went:
                 is_followed = device.present and bool(self._core) and device.name not in self._core
@@ -313,45 +290,10 @@ class Network:
         self._asked.clear()
 
     def _core_vertices(self) -> list[int]:
-        return sorted(self._graph.devices[name].vertex for name in self._core if name in self._graph.devices)
+        return sorted(self.graph.devices[name].vertex for name in self._core if name in self.graph.devices)
 
     def _core_verdict(self, name: str) -> Verdict | None:
         return self._to_core.verdict((name, None))
-
-    def _add_rows(self, outcome: Outcome) -> None:
-        graph, changes = self._graph, self._graph.changes
-        self._update_flags()
-        pairs = [*outcome.dropped, *((verdict.a, verdict.b) for verdict in outcome.current)]
-        changes.devices.update(graph.devices[a] for a, b in pairs if b is None)
-        devices = sorted(changes.devices, key=attrgetter("vertex"))
-        outcome.devices = self._flags.device_rows(devices, self._core_verdict)
-        outcome.links = self._flags.link_rows(sorted(changes.links, key=attrgetter("slot")))
-        never_stored = set(changes.added_links)
-        outcome.removed_links = [
-            RemovedLink(link.id, link.a.name, link.b.name)
-            for link in changes.removed_links
-            if link not in never_stored
-        ]
-
-    def _follow_flags(self, core: list[int], recheck: bool) -> list[Region] | None:
-        """Keep a large network's flags through a few flaps, and return the regions that those affect."""
-        graph, changes = self._graph, self._graph.changes
-        self._are_flags_stale |= recheck or bool(
-            changes.added_links or changes.transit_log or graph.shared.log
-        )
-        regions = None
-        if (
-            self._has_flags
-            and not (
-                self._are_flags_stale or changes.removed_links or graph.non_forwarding or graph.shared.members
-            )
-            and len(graph.links) >= _LINKS_OF_A_LARGE_NETWORK
-            and self._flags.knows_every_device()
-            and len(changes.log) - changes.log.count(MOMENT) <= len(graph.links) // _LINKS_PER_LOCAL_FLIP
-        ):
-            regions = self._flags.follow([flip for flip in changes.log if flip != MOMENT], core)
-        self._are_flags_stale |= regions is None and not self._flags.is_current()
-        return regions
 
     def _region_solver(self, timeline: Timeline, regions: list[Region] | None) -> Solver | None:
         if not (self._core and regions and len(regions) == len(timeline.times) == 1) or timeline.has_risks:
@@ -359,33 +301,12 @@ class Network:
         beyond = self._to_core.readings((device.name, None) for device in regions[0].ring)
         return RegionSolver(timeline, regions[0], beyond) if RegionSolver.suits(regions[0], beyond) else None
 
-    @contextmanager
-    def _flags_meanwhile(self) -> Iterator[None]:
-        """Update a large network's flags in a thread, while the block reads the graph for verdicts."""
-        is_large = len(self._graph.links) >= _LINKS_OF_A_LARGE_NETWORK
-        if not (self._has_flags and self._are_flags_stale and is_large) or self._threads == 1:
-            yield
-            return
-        with ThreadPoolExecutor(1, "offconn-flags") as pool:
-            update = pool.submit(self._update_flags)
-            yield
-            update.result()
-
-    def _update_flags(self) -> None:
-        if self._are_flags_stale:
-            self._are_flags_stale = False
-            devices, links = self._flags.update(self._core_vertices())
-            self._graph.changes.devices.update(devices)
-            self._graph.changes.links.update(links)
-
     def devices(self) -> list[DeviceRow]:
         """Every device as it stands, those that are not present too."""
-        self._update_flags()
-        return self._flags.device_rows(self._graph.by_vertex, self._core_verdict)
+        return self._upkeep.current().device_rows(self.graph.by_vertex, self._core_verdict)
 
     def links(self) -> list[LinkRow]:
-        self._update_flags()
-        return self._flags.link_rows(list(self._graph.links.values()))
+        return self._upkeep.current().link_rows(list(self.graph.links.values()))
 
     def current(self) -> list[Verdict]:
         return self._watched.current() + self._to_core.current()
@@ -396,15 +317,15 @@ class Network:
 
     def doubts(self) -> list[Doubt]:
         """Every doubt so far, ended or not."""
-        return self._graph.doubts.rows(self.name)
+        return self.graph.doubts.rows(self.name)
 
     def open_doubts(self) -> list[Doubt]:
         """Those that still hold, and have a worse reading."""
-        return self._graph.doubts.open_rows(self.name)
+        return self.graph.doubts.open_rows(self.name)
 
     def blind(self) -> list[Blind]:
         """The blind spans that last."""
-        return self._graph.doubts.blind()
+        return self.graph.doubts.blind()
 
     def suspicions(self) -> list[Suspicion]:
         """What the worse readings have applied to, and when, since this object was made."""
@@ -422,4 +343,4 @@ class Network:
     def missing_devices(self) -> list[str]:
         """The configured names, watched or core, that are not in the topology."""
         names = self._core.union(*self._configured_watches)
-        return sorted(name for name in names if not self._graph.has_device(name))
+        return sorted(name for name in names if not self.graph.has_device(name))

@@ -1,14 +1,14 @@
-"""What a stored state says, read without building its network."""
+"""Stored rows and state, read without building a network."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from connector.doubts import Doubt
 from connector.events import Event
 from connector.topology import Graph, Subject, encode
 from connector.topology.facts import CONFIGURED
-from connector.verdicts.rows import Risk, StoredNetwork
+from connector.verdicts.rows import DeviceRow, LinkRow, Risk, StoredNetwork
 from connector.verdicts.watches import Watches
 
 OPEN_RISK = "open_risk"
@@ -17,6 +17,26 @@ OPEN_RISK = "open_risk"
 def _values(state: Mapping[str, str], kind: str) -> list[Any]:
     prefix = f'["{kind}",'
     return [json.loads(state[key]) for key in sorted(key for key in state if key.startswith(prefix))]
+
+
+def restore_rows(graph: Graph, devices: Iterable[DeviceRow], links: Iterable[LinkRow]) -> None:
+    """Give an empty graph these, so that their order is that of its vertices and slots."""
+    for row in devices:
+        device = graph.device(row.name)
+        device.up, device.present, device.updated, device.declared = row[1:5]
+    for link in links:
+        a, b = graph.devices[link.a], graph.devices[link.b]
+        graph.place_link(
+            link.id,
+            a,
+            link.a_port,
+            b,
+            link.b_port,
+            link.named,
+            link.reported_up,
+            link.updated,
+            link.declared,
+        )
 
 
 def risk_state(risk: Risk) -> tuple[str, str | None]:

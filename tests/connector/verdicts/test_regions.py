@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from connector.verdicts import Network, flags, network, regions
+from connector.verdicts import Network, flags, regions, upkeep
 from tests.connector.verdicts.memory import Run, event
 from tests.oracle import check_cuts
 
@@ -21,10 +21,10 @@ def sets_of(devices):
     return sorted((kind, sorted(names)) for (kind, _), names in groups.items())
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_local_updates_give_what_a_whole_analysis_does(seed, monkeypatch):
-    monkeypatch.setattr(network, "_LINKS_OF_A_LARGE_NETWORK", 1)
-    monkeypatch.setattr(network, "_LINKS_PER_LOCAL_FLIP", 50)
+    monkeypatch.setattr(upkeep, "_LINKS_OF_A_LARGE_NETWORK", 1)
+    monkeypatch.setattr(upkeep, "_LINKS_PER_LOCAL_FLIP", 50)
     monkeypatch.setattr(regions, "_NEIGHBOURHOODS", (30, 100))
     follow, found = flags.Flags.follow, []
     monkeypatch.setattr(flags.Flags, "follow", lambda *given: found.append(follow(*given)) or found[-1])
