@@ -25,6 +25,7 @@ from connector.verdicts.rows import (
     LinkRow,
     Outcome,
     Risk,
+    Steps,
     StoredNetwork,
     Verdict,
 )
@@ -161,6 +162,9 @@ class Network:
             return outcome
         graph = self.graph
         timeline = Timeline(graph, times)
+        outcome.steps = Steps(
+            times, timeline.log, graph.changes.transit_log, graph.shared.log, graph.risks.log
+        )
         core = self._core_vertices()
         self._upkeep.is_stale |= recheck
         regions = self._upkeep.follow()

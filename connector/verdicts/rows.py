@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 from connector.doubts import Doubt
 from connector.events import Event
-from connector.topology import Blind, Unknown
+from connector.topology import Blind, Element, Unknown
 from connector.topology.trace import DeviceChange, LinkChange
+from connector.verdicts.arrays import Ints
 
 # (the instant at which it takes effect, the event, where it came from). The instant is the
 # event's own time unless it came late. The origin is only handed back, with a rejection or a doubt.
@@ -128,6 +129,16 @@ class Rejection(NamedTuple):
     event: Event
 
 
+class Steps(NamedTuple):
+    """The graph's logs of one `advance`. Their slots are those of `Graph.by_slot` until the next."""
+
+    times: Sequence[int]  # of each MOMENT in `log`
+    log: Ints
+    transit_log: Sequence[tuple[int, int]]
+    shared_log: Sequence[tuple[int, str, Element]]
+    risk_log: Sequence[tuple[int, str, Element]]
+
+
 @dataclass(slots=True)
 class Outcome:
     """What one call of `Network.advance` changed. Each key occurs at most once in each list.
@@ -155,6 +166,7 @@ class Outcome:
     unknown: Counter[Unknown] = field(default_factory=Counter)
     superseded: int = 0  # late events that a newer one had overtaken
     overridden: list[Entry] = field(default_factory=list)  # those of them that came after their own time
+    steps: Steps | None = field(default=None, compare=False, repr=False)
     # Only from a network made with `trace=True`.
     link_changes: list[LinkChange] = field(default_factory=list)
     device_changes: list[DeviceChange] = field(default_factory=list)

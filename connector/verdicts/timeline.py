@@ -37,7 +37,7 @@ class Timeline:
         self.vertex_count = len(graph.by_vertex)
         self.ends: Ints = np.array(graph.ends, np.int32).reshape(-1, 2)
         self.usable_at_end: Bools = np.array(graph.usable, np.bool_)
-        log = np.array(graph.changes.log, np.int64)
+        self.log = log = np.array(graph.changes.log, np.int64)
         is_flip = log != MOMENT
         self._moment_at = np.append(0, np.cumsum(~is_flip)) * (times is not None)  # by place in the log
         moments, flips = self._moment_at[:-1][is_flip], log[is_flip]
