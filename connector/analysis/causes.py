@@ -158,8 +158,8 @@ def _does_damage(
 ) -> Bools:
     if not asked:
         return np.empty(0, np.bool_)
-    # Neighbours in this order share most of their works, so little changes from one moment to the next.
-    moment_of = {works: moment for moment, works in enumerate(sorted(set(asked), key=sorted), 1)}
+    # A search's questions are much alike, so in this order little changes from one moment to the next.
+    moment_of = {works: moment for moment, works in enumerate(dict.fromkeys(asked), 1)}
     readings = Sweep(baseline, failures, moment_of).read(
         np.array([moment_of[works] for works in asked]), pairs
     )

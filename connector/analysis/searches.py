@@ -3,8 +3,8 @@
 A search yields sets of works, and is told of each whether it does the damage without the others.
 """
 
-from collections.abc import Generator, Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Generator, Sequence
+from itertools import islice, pairwise
 from typing import NamedTuple, TypeVar
 
 from connector.analysis.surroundings import Surroundings, Works
@@ -14,6 +14,7 @@ Search = Generator[list[Works], list[bool], Result]
 
 # Works that could stand in for each other are looked for among so many of the nearest.
 _NEARBY = 12
+_FIRST_LOOK_AHEAD = 8
 
 
 class Loss(NamedTuple):
@@ -41,17 +42,24 @@ class Searches:
         while start < stop:
             named = yield from self._shared(pair, start, critical, is_cut_off)
             end = next((moment for moment in range(start, stop) if not named <= under_way[moment]), stop)
-            # With no critical work, those that start meanwhile may come to do the damage by themselves.
-            if not critical and (later := list(self._beginnings(start, end))):
-                replies = yield [under_way[moment] - named for moment in later]
-                end = next((moment for moment, damages in zip(later, replies, strict=True) if damages), end)
+            if not critical:
+                end = yield from self._until_others_suffice(named, start, end)
             losses.append(Loss(pair, start, end, named))
             start = end
         return losses
 
-    def _beginnings(self, start: int, stop: int) -> Iterator[int]:
-        under_way = self._under_way
-        return (now for then, now in pairwise(range(start, stop)) if not under_way[now] <= under_way[then])
+    def _until_others_suffice(self, named: Works, start: int, stop: int) -> Search[int]:
+        """With no critical work, those that start meanwhile may come to do the damage by themselves."""
+        under_way, count = self._under_way, _FIRST_LOOK_AHEAD
+        beginnings = (
+            now for then, now in pairwise(range(start, stop)) if not under_way[now] <= under_way[then]
+        )
+        while moments := list(islice(beginnings, count)):
+            replies = yield [under_way[moment] - named for moment in moments]
+            if any(replies):
+                return moments[replies.index(True)]
+            count *= 2
+        return stop
 
     def _shared(self, pair: int, moment: int, critical: Works, is_cut_off: bool) -> Search[Works]:
         """Devices that are cut off together have the same causes, so one searches and the others wait."""
