@@ -149,7 +149,10 @@ def _counts(losses: Runs, level: int, moments: int) -> list[int]:
 def check_failures(
     ranking: Ranking, requirement: Requirement, failures: int = 1, allow_existing: bool = False
 ) -> Check:
-    """The requirement must hold as things are, and under each failure. A pair's first lapse is listed."""
+    """The requirement must hold as things are, and under each failure that spares the pair's own ends.
+
+    A pair's first lapse is listed.
+    """
     baseline = ranking.baseline
     check = Check(requirement, [], has_groups=bool(baseline.graph.risks.members), has_times=False)
     found: dict[int, Violation] = {}
@@ -194,7 +197,7 @@ def _add_lapses(
     for pair, start, stop in np.column_stack(runs[1:4]).tolist():
         if pair not in moments and pair not in found and pair not in trial.exempt:
             others = (
-                moment for moment in range(start, stop) if pair not in baseline.own_pairs(parts[moment - 1])
+                moment for moment in range(start, stop) if pair not in baseline.pairs_at(parts[moment - 1])
             )
             if moment := next(others, 0):
                 moments[pair] = moment

@@ -57,7 +57,7 @@ def test_a_requirement_under_failures_agrees_with_brute_force(seed):
     ]
     tried = (set().union(*some) for count in range(failures + 1) for some in combinations(singles, count))
     holds = all(
-        meets(changed(links, lost=lost), flag, pair, question["core"]) or is_own(question, pair, lost)
+        meets(changed(links, lost=lost), flag, pair, question["core"]) or not lost.isdisjoint(pair)
         for lost in tried
         for pair in pairs
     )
