@@ -1,5 +1,6 @@
 """Stories from the events that the connector has stored. This only reads."""
 
+import time
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,13 +11,14 @@ from connector.errors import InputError
 from connector.history import Kept
 from connector.store import GraphStore
 from connector.store.reach import read_reach
-from connector.times import format_time
+from connector.times import MINUTE, format_time
 from connector.verdicts import Network
 from connector.workflows.job import Job
 from connector.workflows.sources import Source, chosen_network, groups_of
 
 # So many events on each side of a period are replayed too, to find where its outer intervals begin and end.
 _MARGIN_EVENTS = 2_000
+_WORTH_A_WARNING = 5 * MINUTE
 
 
 def stored_stories(job: Job, source: Source, since: int | None, until: int | None) -> list[Story]:
@@ -66,6 +68,9 @@ def stored_story(job: Job, source: Source, since: int | None, look_back: bool) -
         kept = {each.network: each for each in store.kept()}
         own = kept[chosen_network(job, list(kept))]
         last = own.last_step or 0
+        as_of = read_reach(store.connection).get(own.network)
+        if as_of is not None and time.time_ns() - as_of > _WORTH_A_WARNING and (since or as_of) >= as_of:
+            job.observer.tell([f"the connector has read only up to {format_time(as_of)}; is it running?"])
         start = last if since is None else min(since, last)
         if look_back and (own.has_events or start < last):
             return _story(
