@@ -117,7 +117,7 @@ class Bench:
     def networks(self, many: int) -> Iterator[Row]:
         seconds = []
         for number in (many, 1):
-            settings = self._servers | {"topic": f"bench{time.time_ns()}"}
+            settings: dict[str, Any] = self._servers | {"topic": f"bench{time.time_ns()}"}
             events = [
                 Event(ts=START, type="link_up", network=f"{settings['topic']}-{n % number}", a=f"a{n}", b=end)
                 for n in range(many)

@@ -2,7 +2,7 @@
 
 import gc
 import logging
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from operator import itemgetter
 from typing import Any
@@ -36,6 +36,8 @@ SLICE_ROWS = 20_000
 _OVERSHOOT = 6
 _WORTH_COLLECTING = 10_000
 _NAMES_LOGGED = 5
+
+_instant = itemgetter(0)
 
 
 class Chronicle:
@@ -93,10 +95,13 @@ class Chronicle:
         """How many intervals one step may well end."""
         return len(self._mirror.current)
 
-    def advance(self, entries: Sequence[Entry], room: int, through: int = NEVER) -> tuple[Record, int]:
-        """Apply whole steps until they have ended `room` intervals, but at least those up to `through`.
+    def advance(
+        self, entries: Sequence[Entry], room: int, ends: Sequence[int] = (), through: int = NEVER
+    ) -> tuple[Record, int]:
+        """Apply whole steps until they have ended `room` intervals. Returns how many entries those were, too.
 
-        Returns how many of the entries were applied, too.
+        It goes on to the next of the windows' `ends`, if as much room again will do, and in any case applies
+        the steps up to `through`.
         """
         ledger, outcomes, done, rows = self.ledger, [], 0, 0
         replaced_risks: list[Risk] = []
@@ -105,8 +110,9 @@ class Chronicle:
         if self.is_new:
             self._take_snapshot(snapshots)
         loose = 0  # the first entry that is in no segment yet
-        while done < len(entries) and (rows < room or entries[done][0] <= through):
-            outcome, stop = self._solve_a_slice(entries, done)
+        last = len(entries)
+        while done < last and (rows < 2 * room or entries[done][0] <= through):
+            outcome, stop = self._solve_a_slice(entries, done, last)
             outcomes.append(outcome)
             replaced_risks += self._mirror.apply(outcome)
             rows += _rows_of(outcome)
@@ -114,6 +120,8 @@ class Chronicle:
             if ledger.loose_since == NEVER:
                 ledger.loose_since = entries[done][0]
             ledger.last_step, done = entries[stop - 1][0], stop
+            if rows >= room and ends:
+                last = bisect_left(entries, ends[bisect_right(ends, ledger.last_step)], done, key=_instant)
             if ledger.loose_weight >= max(LEAST_STRETCH, self._mirror.weight):
                 segments[entries[loose][0]], loose = pack_entries(entries[loose:done]), done
                 self._take_snapshot(snapshots)
@@ -163,12 +171,12 @@ class Chronicle:
         record.state |= self.ledger.to_state()
         return record
 
-    def _solve_a_slice(self, entries: Sequence[Entry], start: int) -> tuple[Outcome, int]:
+    def _solve_a_slice(self, entries: Sequence[Entry], start: int, last: int) -> tuple[Outcome, int]:
         """How many intervals a step ends shows only in solving it, so a slice is sized by the last one."""
         aim = max(SLICE_ROWS, self.step_rows)
         while True:
-            last_step = entries[min(start + self._slice, len(entries)) - 1][0]
-            stop = bisect_right(entries, last_step, start, key=itemgetter(0))
+            last_step = entries[min(start + self._slice, last) - 1][0]
+            stop = bisect_right(entries, last_step, start, key=_instant)
             most = None if last_step == entries[start][0] else _OVERSHOOT * aim
             try:
                 outcome = self.network.advance(entries[start:stop], most_changes=most)

@@ -17,7 +17,7 @@ from connector.windows import Arrival, Clock, Progress, Window, Windows
 
 # One event can end thousands of intervals, so a batch stops at this many, or at a few steps' worth.
 BATCH_ROWS = 25_000
-_LEAST_STEPS = 3
+_LEAST_STEPS = 2
 _LETTING_GO_INTERVAL = MINUTE
 
 
@@ -129,7 +129,7 @@ class Networks(Mapping[str, Network]):
             entries[:late] = self._place_late(batch, chronicle, entries[:late], first.start, records)
         left: list[Window] = []
         if entries:
-            record, done = chronicle.advance(entries, room, through=first.start)
+            record, done = chronicle.advance(entries, room, [each.end for each in windows], first.start)
             if done < len(entries):
                 windows, left = _split(windows, entries[done][0])
             records.append(record)

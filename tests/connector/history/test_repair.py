@@ -302,6 +302,15 @@ def test_a_storm_after_a_calm_comes_in_batches_of_bounded_rows(monkeypatch, ever
     assert all(one.end <= other.start for one, other in pairwise(windows))
 
 
+def test_a_full_batch_ends_with_a_whole_window(monkeypatch):
+    events = [event for _, event, _ in random_story(1, steps=300)]
+    whole = [window for batch in Connector(core=["d0"]).deliver(events) for window in batch.windows]
+    monkeypatch.setattr(networks, "BATCH_ROWS", 40)
+    batches = Connector(core=["d0"]).deliver(events)
+    assert len(batches) > 3
+    assert [window for batch in batches for window in batch.windows] == whole
+
+
 def test_starting_without_a_former_watch_or_core_is_logged(caplog):
     connector = Connector(watch=[("a", "b"), ("a", "c")], core=["b"])
     connector.deliver(OUTAGE)

@@ -69,6 +69,14 @@ def test_any_pair_core_and_period_is_answered_from_the_events_nearby(settings, s
     )
 
 
+def test_audit_gives_from_neo4j_what_it_gives_from_the_files(settings, offconn, server_env):
+    send(settings(), events := story(4, 150, "east") + story(5, 20, "west", START + 1000))
+    run_connector(settings())
+    flags = ("--watch", "r01", "r08", "--core", "r00", "--core", "r05")
+    stored = audited(offconn, "--neo4j", settings().neo4j, *flags, env=server_env)
+    assert stored == audited(offconn, *flags, events=events) != []
+
+
 def test_an_open_doubt_and_a_gap_count_in_a_later_period(settings, store, graph):
     doubt = {
         "ts": START + 1,
@@ -93,6 +101,14 @@ def test_an_open_doubt_and_a_gap_count_in_a_later_period(settings, store, graph)
         )
         assert [each.current[0].edge_connectivity for each in (as_read, worse)] == [1, 0]
         assert [(each.kind, *(at // SECOND - START for at in each[2:4])) for each in worse.blind] == blind
+
+
+def test_a_time_that_the_connector_has_not_read_is_a_gap(settings, graph, offconn, server_env):
+    send(settings(), flaps(0))
+    run_connector(settings())
+    graph.rows("MATCH (s:NetworkStatus) SET s.as_of = datetime({epochSeconds: $at})", at=START + 600)
+    question = ("audit", "--neo4j", settings().neo4j, "--require", "connected", "--since", START, "--until")
+    assert [offconn(*question, START + end, env=server_env).exit_code for end in (600, 3600)] == [0, 2]
 
 
 def test_a_repair_in_the_midst_of_a_read_makes_it_read_again(settings, store, monkeypatch):
