@@ -11,7 +11,8 @@ from connector.verdicts import LinkRow, Outcome, Pair, Risk, Verdict
 def join(network: str, outcomes: Sequence[Outcome], replaced_risks: Sequence[Risk]) -> Record:
     """`replaced_risks` are the open ones that any of the outcomes ended or replaced."""
     record = Record(network)
-    for name in (field.name for field in fields(Outcome) if field.name != "network"):
+    # What does not compare, such as the graph's logs, holds for one call of `advance` alone.
+    for name in (field.name for field in fields(Outcome) if field.compare and field.name != "network"):
         for outcome in outcomes:
             whole, part = getattr(record, name), getattr(outcome, name)
             if isinstance(whole, Counter | dict):
