@@ -3,18 +3,22 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from connector.analysis.names import close_match
+from connector.analysis.outages import Outages
+from connector.analysis.roles import Roles
 from connector.analysis.story import Misgivings, Progress, Replay, Story, unheeded
 from connector.doubts import Doubt
 from connector.errors import InputError
 from connector.times import format_time
-from connector.topology import Worse
+from connector.topology import Link, Worse
 from connector.verdicts import (
     Answer,
     Blind,
     DeviceChange,
     DeviceRow,
+    Entry,
     LinkChange,
     LinkRow,
     Pair,
@@ -44,6 +48,10 @@ class Period:
     def meets(self, since: int, until: int | None) -> bool:
         return (until is None or until > self.start) and not self.precedes(since)
 
+    def is_outlasted(self, until: int | None) -> bool:
+        """Whether what ends then still holds at the end."""
+        return until is None or self.precedes(until)
+
     def time_in(self, since: int, until: int | None) -> int:
         """How much of an interval lies inside."""
         end = self.end if until is None or until > self.end else until
@@ -66,8 +74,17 @@ class History:
     links: list[LinkRow] = field(default_factory=list)
     # Watched or core, but not in the topology. Each has a suggestion, or "".
     missing: dict[str, str] = field(default_factory=dict)
+    shared: dict[str, set[str]] = field(default_factory=dict)  # for a link, all that fail with it
+    entries: Sequence[Entry] = ()
+    outages: Outages = field(default_factory=Outages)
+    # Only with `trace`.
+    roles: Roles = field(default_factory=Roles)
     link_changes: list[LinkChange] = field(default_factory=list)
     device_changes: list[DeviceChange] = field(default_factory=list)
+
+    @cached_property
+    def names(self) -> set[str]:
+        return {device.name for device in self.devices}
 
 
 @dataclass
@@ -144,7 +161,7 @@ def audit_stories(
 
 def _history(replay: Replay, period: Period, trace: bool, on_progress: Progress) -> History:
     story, network, graph = replay.story, replay.network, replay.network.graph
-    history = History(story.name, story.core, replay.misgivings)
+    history = History(story.name, story.core, replay.misgivings, entries=story.entries)
     intervals: defaultdict[Pair, list[Verdict]] = defaultdict(list)
     risks: dict[tuple[str, str, int, str], Risk] = {}
     if trace and story.start is not None:
@@ -164,10 +181,17 @@ def _history(replay: Replay, period: Period, trace: bool, on_progress: Progress)
             history.answers += outcome.answers
             history.link_changes += outcome.link_changes
             history.device_changes += outcome.device_changes
+            if outcome.steps:
+                history.outages.add(outcome.steps, graph)
+                if trace:
+                    history.roles.add(outcome.steps, graph)
 
     advance(period.last)
     history.devices = [device for device in network.devices() if device.present]
     history.links = network.links()
+    for members in graph.shared.members.values():
+        links = {link.id for link in members if isinstance(link, Link)}
+        history.shared.update(dict.fromkeys(links, links))
     history.groups = sorted(graph.risks.members)
     history.strays = network.unmatched_members()
     if not period.precedes(story.first):

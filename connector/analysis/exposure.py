@@ -10,9 +10,12 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from connector.analysis.audit import Audit, History, Period
+from connector.times import DAY
 from connector.verdicts import Answer, Pair, Verdict
 
 CUT_OFF, EXPOSED, REDUNDANT = 0, 1, 2
+# Logs seldom say that a device was taken out of service. Nobody leaves a fault for this long.
+RETIRED_AFTER = 30 * DAY
 
 
 class Element(NamedTuple):
@@ -44,17 +47,38 @@ class Exposure:
     times: list[int]  # at each level
     lowest: int
     last: int
+    was_never_connected: bool = False
+    is_retired: bool = False
     spells: int = 0  # unbroken times below REDUNDANT
     longest: int = 0
     longest_since: int | None = None
     blame: Counter[Element] = field(default_factory=Counter)  # in how many spells it was the cut
 
+    @property
+    def is_lost(self) -> bool:
+        return self.was_never_connected or self.is_retired
+
 
 def exposures(audit: Audit, links_only: bool = False) -> list[Exposure]:
-    """Worst first: by the share of time cut off, then exposed, then at two paths."""
+    """Worst first: by the share of time cut off, then exposed, then at two paths. The lost come last."""
     found = [_exposure(*pair, audit.period, links_only) for pair in audit.pairs()]
+    networks = {network.name: network for network in audit.networks}
+    for exposure in (one for one in found if one.last == CUT_OFF):
+        network = networks[exposure.network]
+        intervals = network.intervals[exposure.pair]
+        exposure.was_never_connected = not any(interval.edge_connectivity for interval in intervals)
+        exposure.is_retired = not exposure.was_never_connected and is_retired(audit, network, intervals[-1])
     # A level reached only at the period's last instant has no share, and must still outrank a clean record.
-    return sorted(found, key=lambda one: (-one.shares[0], one.lowest, -one.shares[1], -one.shares[2]))
+    return sorted(found, key=lambda one: (one.is_lost, -one.shares[0], one.lowest, -one.shares[1], -one.shares[2]))
+
+
+def is_retired(audit: Audit, network: History, last: Verdict) -> bool:
+    """Whether a pair's last interval is no fault but its end: cut off, and for long or until an end was removed."""
+    if last.edge_connectivity or audit.period.precedes(last.since):
+        return False
+    known_until = audit.last_event if last.until is None else min(last.until, audit.last_event)
+    is_removed = not network.names.issuperset(filter(None, (last.a, last.b)))
+    return known_until - last.since >= RETIRED_AFTER or is_removed
 
 
 def _exposure(

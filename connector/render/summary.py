@@ -4,10 +4,12 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from connector.analysis.audit import Audit
-from connector.analysis.exposure import CUT_OFF, EXPOSED, Exposure, exposures, most_to_blame, single_points
+from connector.analysis.exposure import CUT_OFF, EXPOSED, Exposure, most_to_blame
+from connector.analysis.findings import Findings
 from connector.analysis.names import some
 from connector.doubts import Doubt
 from connector.logs import printable
+from connector.render.findings import finding_lines, split_lines, within
 from connector.render.text import (
     CORE,
     LEVEL_NAMES,
@@ -29,12 +31,17 @@ _SHORT_LIST = 10
 
 
 def summary_lines(audit: Audit, *, links_only: bool = False, top: int = DEFAULT_TOP) -> Iterator[str]:
-    """At most `top` rows of each kind, or all for 0."""
-    found = exposures(audit, links_only)
+    """The findings, then the rest. At most `top` rows of each kind, or all for 0."""
+    return summarize(Findings(audit, links_only), top)
+
+
+def summarize(findings: Findings, top: int = DEFAULT_TOP) -> Iterator[str]:
+    audit, found = findings.audit, findings.exposures
     short = min(top, _SHORT_LIST)
     yield printable(scope_text(audit))
     if found:
-        yield _headline(found, links_only)
+        yield _headline(found, findings.links_only)
+    yield from finding_lines(findings, short if found else top)
     yield from section(
         "Share of time at each level, worst first",
         ["pair", *(f">{name}" for name in LEVEL_NAMES), "at the end", "longest exposure", "most to blame"],
@@ -45,7 +52,7 @@ def summary_lines(audit: Audit, *, links_only: bool = False, top: int = DEFAULT_
         "Most often to blame, as all that a pair still hung on",
         ["link or device", ">exposures", ">pairs"],
         [
-            (_within(audit, blame.network, " ".join(blame.element)), blame.spells, blame.pairs)
+            (within(audit, blame.network, " ".join(blame.element)), blame.spells, blame.pairs)
             for blame in most_to_blame(found)
         ],
         short,
@@ -54,20 +61,20 @@ def summary_lines(audit: Audit, *, links_only: bool = False, top: int = DEFAULT_
         "Queries",
         ["id", "pair", "at", ">edge", ">vertex", "cut"],
         [
-            (one.id or "-", _within(audit, network, pair_name((one.a, one.b))), *_answer_cells(one))
+            (one.id or "-", within(audit, network, pair_name((one.a, one.b))), *_answer_cells(one))
             for network, one in audit.answers()
         ],
         top,
     )
-    yield from single_point_lines(audit, links_only, short if found else top)
-    yield from risk_lines(audit, short)
+    if split := list(split_lines(audit)):
+        yield from ("", *map(printable, split))
 
 
 def risk_lines(audit: Audit, top: int) -> Iterator[str]:
     rows = [
         (
             one.group,
-            _within(audit, network, pair_name((one.a, one.b))),
+            within(audit, network, pair_name((one.a, one.b))),
             start_time(one.since),
             end_time(one.until),
         )
@@ -114,7 +121,7 @@ def _exposure_row(audit: Audit, exposure: Exposure) -> list[str]:
         for kind in ("device", "link")
     ]
     return [
-        _within(audit, exposure.network, pair_name(exposure.pair)),
+        within(audit, exposure.network, pair_name(exposure.pair)),
         *map(percent, exposure.shares),
         LEVEL_NAMES[exposure.last],
         longest,
@@ -124,43 +131,6 @@ def _exposure_row(audit: Audit, exposure: Exposure) -> list[str]:
 
 def _answer_cells(answer: Answer) -> tuple[str, int, int, str]:
     return format_time(answer.at), answer.edge_connectivity, answer.vertex_connectivity, cut_text(answer)
-
-
-def _within(audit: Audit, network: str, name: str) -> str:
-    return f"[{network}] {name}" if len(audit.networks) > 1 else name
-
-
-def single_point_lines(audit: Audit, links_only: bool, top: int) -> Iterator[str]:
-    points = single_points(audit.networks, links_only)
-    yield from section(
-        f"Single points of failure at the end: {len(points):,}",
-        ["link or device", ">devices cut off"],
-        [(_within(audit, point.network, " ".join(point.element)), point.cuts_off) for point in points],
-        top,
-    )
-    # Without these lines, a network that has already fallen apart would look sound.
-    split = list(split_lines(audit))
-    if split or not points:
-        yield ""
-    if not points:
-        yield f"No {'link' if links_only else 'link or device'} is a single point of failure at the end."
-    yield from map(printable, split)
-
-
-def split_lines(audit: Audit) -> Iterator[str]:
-    for network in audit.networks:
-        parts: dict[int, list[str]] = {}
-        for device in network.devices:
-            if device.up:
-                parts.setdefault(device.component, []).append(device.name)
-        if len(parts) > 1:
-            apart = sorted(name for part in sorted(parts.values(), key=len)[:-1] for name in part)
-            text = (
-                f"The network ends in {len(parts):,} separate parts; outside the largest: {some(apart, 8)}."
-            )
-            yield _within(audit, network.name, text)
-        if down := sorted(device.name for device in network.devices if not device.up):
-            yield _within(audit, network.name, f"Devices down at the end: {some(down, 8)}.")
 
 
 def table_lines(audit: Audit) -> Iterator[str]:
@@ -186,6 +156,10 @@ def table_lines(audit: Audit) -> Iterator[str]:
 
 
 def warnings_of(audit: Audit) -> list[str]:
+    return mismatch_warnings(audit) + doubt_warnings(audit.doubts())
+
+
+def mismatch_warnings(audit: Audit) -> list[str]:
     """What the verdicts could not take into account. A silent mismatch would read as a healthy network."""
     warnings = []
     for network in audit.networks:
@@ -193,10 +167,10 @@ def warnings_of(audit: Audit) -> list[str]:
         found += stray_warnings(network.strays)
         if network.missing:
             found.insert(0, f"watched or core, but not in the topology: {missing_text(network.missing)}")
-        warnings += [_within(audit, network.name, warning) for warning in found]
+        warnings += [within(audit, network.name, warning) for warning in found]
     if audit.period.start > audit.last_event > 0:
         warnings.append(f"the last event, at {format_time(audit.last_event)}, is older than the period")
-    return warnings + audit.notes + doubt_warnings(audit.doubts())
+    return warnings + audit.notes
 
 
 def stray_warnings(strays: Sequence[tuple[str, str]]) -> list[str]:

@@ -37,14 +37,18 @@ def _width(text: str) -> int:
     )
 
 
-def section(title: str, headings: Sequence[str], rows: Sequence[Sequence[object]], top: int) -> Iterator[str]:
-    """A titled table of the first `top` rows, or of all if `top` is 0. Nothing if there are no rows."""
+def section(title: str, headings: Sequence[str], rows: Sequence[Sequence[object]], top: int, total: int = 0) -> Iterator[str]:
+    """A titled table of the first `top` rows, or of all if `top` is 0. Nothing if there are no rows.
+
+    `total` is their number, if only those to be shown are given.
+    """
+    total = total or len(rows)
     if rows:
         yield ""
         yield title
         yield from (f"  {line}" for line in columns(headings, rows[: top or None]))
-        if 0 < top < len(rows):
-            yield f"  ... and {len(rows) - top:,} more; --top 0 shows all"
+        if 0 < top < total:
+            yield f"  ... and {total - top:,} more; --top 0 shows all"
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:
@@ -80,7 +84,8 @@ def cut_text(verdict: Verdict | Answer) -> str:
         parts.append(f"link {' + '.join(verdict.cut_links)}")
     if verdict.cut_devices:
         direct = verdict.vertex_connectivity - len(verdict.cut_devices)
-        parts.append(f"device {' + '.join(verdict.cut_devices)}" + (" + the direct link" if direct else ""))
+        rest = " + a shared link" if verdict.b is None else " + the direct link"
+        parts.append(f"device {' + '.join(verdict.cut_devices)}" + (rest if direct else ""))
     return "; or ".join(parts) or ("-" if verdict.edge_connectivity else "none: already cut off")
 
 

@@ -9,14 +9,15 @@ from importlib.resources import files
 from string import Template
 
 from connector.analysis.audit import Audit
+from connector.analysis.findings import Findings
 from connector.analysis.requirements import Check
 from connector.logs import printable
-from connector.render.page.data import page_data
+from connector.render.page.data import PageData
 from connector.render.page.layout import Point
-from connector.render.summary import summary_lines, warnings_of
+from connector.render.summary import mismatch_warnings, summarize
 from connector.render.violations import check_result
 
-_SCRIPTS = ("format.js", "timeline.js", "map.js", "tables.js", "page.js")
+_SCRIPTS = ("format.js", "timeline.js", "states.js", "paths.js", "map.js", "scenes.js", "tables.js", "findings.js", "page.js")
 
 
 def render_page(
@@ -35,9 +36,10 @@ def render_page(
     folder = files(__name__)
     style = (folder / "page.css").read_text("utf-8")
     script = '"use strict";\n' + "\n".join((folder / name).read_text("utf-8") for name in _SCRIPTS)
-    data = json.dumps(page_data(audit, checks, links_only, coordinates or {}), separators=(",", ":"))
+    findings = Findings(audit, links_only)
+    data = json.dumps(PageData(audit).whole(findings, checks, coordinates or {}), separators=(",", ":"))
     plain = list(map(check_result, checks))
-    plain += [*warnings_of(audit), *summary_lines(audit, links_only=links_only)]
+    plain += [*mismatch_warnings(audit), *summarize(findings)]
     return Template((folder / "page.html").read_text("utf-8")).substitute(
         title=html.escape(printable(title)),
         policy=f"default-src 'none'; style-src '{_digest(style)}'; script-src '{_digest(script)}'",

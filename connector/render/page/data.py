@@ -1,159 +1,178 @@
-"""What the page's script reads. Long lists are flat arrays of numbers, to keep the file small.
+"""What the page's script reads: the findings, and the networks that they refer to by number."""
 
-A time is in seconds from `origin`. Devices, links and cuts are numbered within their network.
-"""
-
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from connector.analysis.audit import Audit, History
-from connector.analysis.exposure import Element, exposures, most_to_blame, single_points
-from connector.analysis.requirements import Check, overall
+from connector.analysis.audit import Audit
+from connector.analysis.exposure import Element, most_to_blame
+from connector.analysis.findings import Findings, doubts_by_kind, risky_groups
+from connector.analysis.incidents import Incident
+from connector.analysis.requirements import Check
+from connector.doubts import KINDS
 from connector.logs import printable
-from connector.render.page.layout import Point, lay_out
-from connector.render.summary import scope_text, split_lines, warnings_of
+from connector.render.findings import cause_text, lost_text, split_lines, time_text, who
+from connector.render.page.layout import Point
+from connector.render.page.networks import NetworkData, seconds
+from connector.render.summary import mismatch_warnings, scope_text
 from connector.render.text import cut_text, pair_name, percent
 from connector.render.violations import check_result
 from connector.times import SECOND, format_time
 from connector.verdicts import Pair, Verdict
 
-_STATES = {None: 0, False: 1, True: 2}  # absent, down, up
-_MAP_SIZE = 100_000
+Json = dict[str, Any]
+_MOST_INCIDENTS = 1_000
 
 
-def page_data(
-    audit: Audit, checks: Sequence[Check], links_only: bool, coordinates: Mapping[str, Point | None]
-) -> dict[str, Any]:
-    origin = audit.period.start // SECOND * SECOND
-    networks = {
-        history.name: _NetworkData(history, number, origin) for number, history in enumerate(audit.networks)
-    }
-    pairs: list[dict[str, Any]] = []
-    pair_numbers: dict[tuple[str, Pair], int] = {}
-    for name, pair, intervals in audit.pairs():
-        pair_numbers[name, pair] = len(pairs)
-        pairs.append(networks[name].pair(pair, intervals))
-    views = {
-        view: {
+class PageData:
+    def __init__(self, audit: Audit) -> None:
+        self._audit = audit
+        self._origin = audit.period.start // SECOND * SECOND
+        self._networks = {
+            history.name: NetworkData(history, index, self._origin)
+            for index, history in enumerate(audit.networks)
+        }
+        self._pairs: list[Json] = []
+        self._pair_numbers: dict[tuple[str, Pair], int] = {}
+        for name, pair, intervals in audit.pairs():
+            self._pair_numbers[name, pair] = len(self._pairs)
+            self._pairs.append(self._networks[name].pair(pair, intervals))
+
+    def whole(
+        self, findings: Findings, checks: Sequence[Check], coordinates: Mapping[str, Point | None]
+    ) -> Json:
+        """The page opens on these findings, and can switch to those of the other level."""
+        audit = self._audit
+        views = {
+            "edge" if each.links_only else "vertex": self._view(each)
+            for each in (findings, Findings(audit, not findings.links_only))
+        }
+        return {
+            "origin": self._origin // SECOND,
+            "start": self._time(audit.period.start),
+            "end": self._time(audit.period.end),
+            "limited": audit.period.limited,
+            "scope": printable(scope_text(audit)),
+            "results": [[check.result, printable(check_result(check))] for check in checks],
+            "warnings": list(map(printable, mismatch_warnings(audit))),
+            "split": list(map(printable, split_lines(audit))),
+            "view": next(iter(views)),
+            "views": views,
+            "pairs": self._pairs,
+            "risks": list(self._risks()),
+            "doubts": list(self._doubts(checks)),
+            "gaps": [
+                {
+                    "network": self._networks[name].index,
+                    "title": printable(f"{KINDS.get(span.kind, span.kind)}: {span.about}"),
+                    "since": self._time(span.since),
+                    "until": self._time(span.until),
+                }
+                for name, span in audit.blind()
+            ],
+            "violations": [each for check in checks for each in self._violations(check)],
+            "violationsAtWorst": [each for check in checks for each in self._violations(check.at_worst)],
+            "queries": [
+                [
+                    *map(printable, (one.id or "-", name, pair_name((one.a, one.b)), format_time(one.at))),
+                    *(one.edge_connectivity, one.vertex_connectivity, printable(cut_text(one))),
+                ]
+                for name, one in audit.answers()
+            ],
+            "networks": [network.topology(coordinates) for network in self._networks.values()],
+        }
+
+    def _time(self, time: int | None) -> float | None:
+        return seconds(time, self._origin)
+
+    def _view(self, findings: Findings) -> Json:
+        return {
             "rows": [
                 [
-                    pair_numbers[one.network, one.pair],
-                    one.lowest,
-                    one.last,
-                    one.spells,
+                    *(self._pair_numbers[one.network, one.pair], one.lowest, one.last, one.spells, one.is_lost),
                     *map(percent, one.shares),
                 ]
-                for one in found
+                for one in findings.exposures
             ],
+            "incidents": list(map(self._incident, findings.incidents[:_MOST_INCIDENTS])),
+            "incidentCount": len(findings.incidents),
+            "points": self._points(findings),
+            "lost": printable(lost_text(findings)),
             "blame": [
-                [*networks[one.network].element(one.element), one.spells, one.pairs]
-                for one in most_to_blame(found)
-            ],
-            "points": [
-                [*networks[one.network].element(one.element), one.cuts_off]
-                for one in single_points(audit.networks, view == "edge")
+                [*self._networks[one.network].element(one.element), one.spells, one.pairs]
+                for one in most_to_blame(findings.exposures)
             ],
         }
-        for view, found in (("vertex", exposures(audit)), ("edge", exposures(audit, links_only=True)))
-    }
-    violations = [
-        [
-            pair_numbers[case.network, case.pair],
-            *(_seconds(time, origin) for time in (violation.since, violation.until, violation.weakest.since)),
-        ]
-        for check in checks
-        for case, violation in check.violations()
-        if isinstance(violation.weakest, Verdict)
-    ]
-    return {
-        "origin": origin // SECOND,
-        "start": _seconds(audit.period.start, origin),
-        "end": _seconds(audit.period.end, origin),
-        "limited": audit.period.limited,
-        "scope": printable(scope_text(audit)),
-        "result": {
-            "passed": overall(checks) == "passed",
-            "text": " ".join(printable(check_result(check)) for check in checks),
-        }
-        if checks
-        else None,
-        "warnings": [printable(warning) for warning in (*warnings_of(audit), *split_lines(audit))],
-        "view": "edge" if links_only else "vertex",
-        "views": views,
-        "pairs": pairs,
-        "violations": violations,
-        "queries": [
-            [
-                *map(printable, (one.id or "-", name, pair_name((one.a, one.b)), format_time(one.at))),
-                *(one.edge_connectivity, one.vertex_connectivity, printable(cut_text(one))),
-            ]
-            for name, one in audit.answers()
-        ],
-        "networks": [network.topology(audit, coordinates) for network in networks.values()],
-    }
 
-
-def _seconds(time: int | None, origin: int) -> float | None:
-    if time is None:
-        return None
-    whole, fraction = divmod(time - origin, SECOND)
-    return (time - origin) / SECOND if fraction else whole
-
-
-class _NetworkData:
-    def __init__(self, history: History, number: int, origin: int) -> None:
-        self._history = history
-        self._number = number
-        self._origin = origin
-        self._names: dict[str, dict[str, int]] = {"device": {}, "link": {}}
-        self._cuts: dict[tuple[tuple[str, ...], tuple[str, ...]], int] = {}
-
-    def _name(self, kind: str, name: str) -> int:
-        return self._names[kind].setdefault(name, len(self._names[kind]))
-
-    def element(self, element: Element) -> tuple[int, str, int]:
-        return self._number, element.kind, self._name(*element)
-
-    def pair(self, pair: Pair, intervals: list[Verdict]) -> dict[str, Any]:
-        flat: list[float | None] = []
-        for one in intervals:
-            # The map shows an interval as it began, so a current one needs its first cuts.
-            if one.until is None:
-                cuts = tuple(one.first_cut_links), tuple(one.first_cut_devices)
-            else:
-                cuts = tuple(one.cut_links), tuple(one.cut_devices)
-            cut = self._cuts.setdefault(cuts, len(self._cuts))
-            times = _seconds(one.since, self._origin), _seconds(one.until, self._origin)
-            flat += (*times, one.edge_connectivity, one.vertex_connectivity, cut)
-        a, b = (None if name is None else self._name("device", name) for name in pair)
-        return {"network": self._number, "a": a, "b": b, "intervals": flat}
-
-    def topology(self, audit: Audit, coordinates: Mapping[str, Point | None]) -> dict[str, Any]:
-        """Everything that was ever there, and when it was up. Call this last: it closes the numbering."""
-        lines: dict[tuple[int, int, int], int] = {}  # (link, device, device): a link can move
-        link_changes: list[float | None] = []
-        for at, link, a, b, usable in self._history.link_changes:
-            ends = sorted((self._name("device", a), self._name("device", b)))
-            line = lines.setdefault((self._name("link", link), ends[0], ends[1]), len(lines))
-            link_changes += (_seconds(at, self._origin), line, _STATES[usable])
-        device_changes: list[float | None] = []
-        for at, device, up in self._history.device_changes:
-            device_changes += (_seconds(at, self._origin), self._name("device", device), _STATES[up])
-        cuts = [
-            [[self._name("link", link) for link in links], [self._name("device", name) for name in devices]]
-            for links, devices in self._cuts
-        ]
-        core = [self._name("device", name) for name in audit.core]
-        located = [coordinates.get(name) for name in self._names["device"]]
-        points = lay_out(located, [(a, b) for _, a, b in lines])
+    def _incident(self, incident: Incident) -> Json:
+        network, cause = self._networks[incident.network], incident.cause
+        pairs, worst = incident.pairs(), incident.worst()
         return {
-            "name": printable(self._history.name),
-            "devices": list(map(printable, self._names["device"])),
-            "links": list(map(printable, self._names["link"])),
-            "points": (points * _MAP_SIZE).round().astype(int).tolist(),
-            "lines": list(lines),
-            "core": core,
-            "cuts": cuts,
-            "linkChanges": link_changes,
-            "deviceChanges": device_changes,
+            "title": printable(cause_text(cause, 1)),
+            "cause": printable(cause_text(cause, 6)),
+            "links": [network.number("link", link) for link in cause.links],
+            "devices": [network.number("device", name) for name in (*cause.devices, *cause.no_transit)],
+            "pairs": [self._pair_numbers[incident.network, pair] for pair in pairs],
+            "who": printable(who(pairs)),
+            "cutOff": len(incident.cut_off),
+            "occasions": incident.occasions,
+            "isRewiring": cause.is_rewiring,
+            "isOngoing": any(self._audit.period.is_outlasted(harm.until) for harm in incident.harms),
+            "time": incident.time / SECOND,
+            "timeText": time_text(incident.time),
+            # The stretch that a click shows.
+            "pair": self._pair_numbers[incident.network, worst[0].pair],
+            "since": self._time(worst[0].since),
+            "until": self._time(worst[0].until),
         }
+
+    def _points(self, findings: Findings) -> list[Json]:
+        """Those that cut off the very same devices are one finding."""
+        merged: dict[tuple[str, tuple[str, ...] | Element], Json] = {}
+        for point in findings.points:
+            network, names = self._networks[point.network], findings.dependants(point)
+            devices = [network.number("device", name) for name in names]
+            finding = {"network": network.index, "count": point.cuts_off, "devices": devices, "elements": []}
+            finding = merged.setdefault((point.network, tuple(names) or point.element), finding)
+            finding["elements"].append(network.element(point.element)[1:])
+        return list(merged.values())
+
+    def _risks(self) -> Iterator[Json]:
+        for group in risky_groups(self._audit):
+            yield {
+                "name": printable(group.name),
+                "count": len(group.pairs),
+                "who": printable(who(group.pairs)),
+                "atTheEnd": group.at_the_end,
+                "time": group.time / SECOND,
+                "timeText": time_text(group.time),
+                "spans": [
+                    [self._pair_numbers[group.network, (a, b)], self._time(since), self._time(until)]
+                    for a, b, _, since, until in group.risks
+                ],
+            }
+
+    def _doubts(self, checks: Sequence[Check]) -> Iterator[Json]:
+        """By kind. Those that stand in the way of a pass come first."""
+        in_the_way = {doubt[:3] for check in checks for doubt in check.doubts}
+        ranked = sorted(self._audit.doubts(), key=lambda doubt: doubt[:3] not in in_the_way)
+        for doubts in sorted(doubts_by_kind(ranked), key=lambda doubts: doubts[0][:3] not in in_the_way):
+            yield {
+                "kind": printable(doubts[0].kind),
+                "meaning": KINDS.get(doubts[0].kind, ""),
+                "inTheWay": sum(doubt[:3] in in_the_way for doubt in doubts),
+                "each": [[self._time(doubt.since), printable(doubt.note)] for doubt in doubts],
+            }
+
+    def _violations(self, check: Check | None) -> Iterator[Json]:
+        if check is None:
+            return
+        for case, (since, until, weakest, _, groups) in check.violations():
+            if isinstance(weakest, Verdict) and (case.network, case.pair) in self._pair_numbers:
+                yield {
+                    "requirement": check.requirement.flag,
+                    "pair": self._pair_numbers[case.network, case.pair],
+                    "since": self._time(since),
+                    "until": self._time(until),
+                    "at": self._time(max(since, weakest.since)),
+                    "groups": list(map(printable, groups)),
+                }

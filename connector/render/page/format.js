@@ -12,6 +12,17 @@ function element(tag, properties, ...children) {
   return node;
 }
 
+const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
+const button = (id, text, title, onclick) =>
+  element("button", { id, title, ariaLabel: title, onclick }, text);
+const nameOf = (network, kind, index) => network[`${kind}s`][index];
+
+function some(names, most = 4) {
+  return (
+    names.slice(0, most).join(", ") + (names.length > most ? ` and ${number(names.length - most)} more` : "")
+  );
+}
+
 function isoTime(time) {
   return new Date(Math.round((DATA.origin + time) * 1000)).toISOString();
 }
@@ -63,5 +74,11 @@ const PAIRS = DATA.pairs.map((pair) => {
     intervals.push({ since, until, edge, vertex, cut });
   }
   const other = pair.b === null ? "\u2192 core" : `\u2194 ${network.devices[pair.b]}`;
-  return { ...pair, network, intervals, name: withNetwork(network, `${network.devices[pair.a]} ${other}`) };
+  return { ...pair, network, intervals, risks: [], name: withNetwork(network, `${network.devices[pair.a]} ${other}`) };
 });
+const PAIR_NOUN = PAIRS.every((pair) => pair.b === null) ? "device" : "pair";
+for (const { name, spans } of DATA.risks) {
+  for (const [pair, since, until] of spans) PAIRS[pair].risks.push({ name, since, until });
+}
+
+const holds = ({ since, until }, time) => since <= time && time < (until ?? Infinity);

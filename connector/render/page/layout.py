@@ -13,12 +13,15 @@ _PIVOTS = 30
 _MOST_DEVICES_TO_REFINE = 700  # refining takes time and memory in the square of this
 _REFINEMENTS = 150
 _SHARE_LOCATED = 0.7
+_MOST_TIERS = 5
+_LEAST_UPLINKS = 1.5  # for each device, on average
 
 
-def lay_out(located: Sequence[Point | None], links: Sequence[tuple[int, int]]) -> Array:
+def lay_out(located: Sequence[Point | None], links: Sequence[tuple[int, int]], core: Sequence[int] = ()) -> Array:
     """A row (x, y) in the unit square for each device, y downwards.
 
-    Geography is used if it is known for most devices. Otherwise distance on the map follows hops.
+    Geography is used if it is known for most devices. A fabric is drawn in tiers. Otherwise distance on
+    the map follows hops.
     """
     if len(located) < 2:
         return np.zeros((len(located), 2))
@@ -29,6 +32,8 @@ def lay_out(located: Sequence[Point | None], links: Sequence[tuple[int, int]]) -
     random = np.random.default_rng(0)
     if len(set(located) - {None}) >= _SHARE_LOCATED * len(located):
         points = _by_geography(located, neighbours, random)
+    elif tiers := _tiers(neighbours, core):
+        points = _in_tiers(tiers, neighbours)
     else:
         points = _part_by_part(neighbours, random)
     points -= points.min(axis=0)
@@ -58,13 +63,48 @@ def _by_geography(
     return np.asarray(points * (squeeze, -1))
 
 
+def _tiers(neighbours: list[list[int]], core: Sequence[int]) -> list[list[int]]:
+    """From the top down, if the network is a fabric: few tiers, densely joined, with few links within one.
+
+    Tiers are counted from the core, or else up from the devices with the fewest neighbours.
+    """
+    degrees = [len(set(around)) for around in neighbours]
+    if sum(degrees) < 2 * _LEAST_UPLINKS * len(degrees):
+        return []
+    fewest = min(filter(None, degrees))
+    edge = [device for device, degree in enumerate(degrees) if degree == fewest]
+    for first, direction in ((core, 1), (edge, -1)):
+        hops = _hops_from(first, neighbours)
+        level = sum(hops[far] == hops[device] for device in hops for far in neighbours[device])
+        if hops and max(hops.values()) < _MOST_TIERS and level <= sum(degrees) / 10 < sum(degrees[one] for one in hops) / 9:
+            tiers = [[one for one in hops if hops[one] == tier] for tier in range(max(hops.values()) + 1)]
+            strays = [device for device in range(len(neighbours)) if device not in hops]
+            return tiers[::direction] + [strays] * bool(strays)
+    return []
+
+
+def _in_tiers(tiers: list[list[int]], neighbours: list[list[int]]) -> Array:
+    """Each tier is sorted by where its neighbours are, which gathers the pods."""
+    points = np.zeros((len(neighbours), 2))
+
+    def place(number: int, tier: list[int]) -> None:
+        points[tier, 0] = (np.arange(len(tier)) + 0.5) / len(tier)
+        points[tier, 1] = 0.6 * number / max(len(tiers) - 1, 2)
+
+    for number, tier in enumerate(tiers):
+        place(number, sorted(tier))
+    for number, tier in [*enumerate(tiers)][::-1] + [*enumerate(tiers)]:
+        place(number, sorted(tier, key=lambda one: (round(points[neighbours[one] or [one], 0].mean(), 6), one)))
+    return points
+
+
 def _part_by_part(neighbours: list[list[int]], random: np.random.Generator) -> Array:
     """Separate parts stand in columns, the largest first."""
     parts: list[list[int]] = []
     seen: set[int] = set()
     for device in range(len(neighbours)):
         if device not in seen:
-            parts.append(list(_hops_from(device, neighbours)))
+            parts.append(list(_hops_from([device], neighbours)))
             seen.update(parts[-1])
     points = np.zeros((len(neighbours), 2))
     left = top = right = 0.0
@@ -84,7 +124,7 @@ def _by_hops(part: list[int], neighbours: list[list[int]], random: np.random.Gen
     """Pivot MDS (Brandes and Pich) for the outline, then stress majorization where that is affordable."""
 
     def distances(start: int) -> list[int]:
-        hops = _hops_from(start, neighbours)
+        hops = _hops_from([start], neighbours)
         return [hops[device] for device in part]
 
     rows = [distances(part[0])]
@@ -109,9 +149,9 @@ def _by_hops(part: list[int], neighbours: list[list[int]], random: np.random.Gen
     return points
 
 
-def _hops_from(start: int, neighbours: list[list[int]]) -> dict[int, int]:
-    hops = {start: 0}
-    queue = [start]
+def _hops_from(starts: Sequence[int], neighbours: list[list[int]]) -> dict[int, int]:
+    hops = dict.fromkeys(starts, 0)
+    queue = list(hops)
     for device in queue:
         for neighbour in neighbours[device]:
             if neighbour not in hops:

@@ -1,4 +1,3 @@
-const [ABSENT, DOWN, UP] = [0, 1, 2];
 const MAP_MARGIN = 34;
 const MOST_LABELS = 120;
 
@@ -8,10 +7,14 @@ const square = (r) => (x, y) => `M${x - r} ${y - r}h${2 * r}v${2 * r}h${-2 * r}z
 const cross = (r) => (x, y) => `M${x - r} ${y - r}l${2 * r} ${2 * r}m0 ${-2 * r}l${-2 * r} ${2 * r}`;
 
 // Each layer is one SVG path, however many things it holds. Later layers lie on top.
-const LINE_LAYERS = ["link", "own-link", "bridge", "link-down", "cut-link"];
+const LINE_LAYERS = ["link", "risk-link", "bridge", "link-down", "failed-link", "cut-link"];
 const POINT_LAYERS = {
   device: dot(2.5),
+  host: square(3),
+  affected: dot(6),
+  "risk-device": dot(9),
   "device-down": cross(5),
+  "failed-device": cross(8),
   "cut-vertex": diamond(6),
   "cut-device": diamond(10),
   core: square(8),
@@ -35,24 +38,6 @@ function legendItem(layer, text) {
   );
 }
 
-// Whether each link and device was absent, down or up, after the last change that `isPast` admits.
-// A link that has moved has several lines, and `lineOf` gives its latest.
-function statesOf(network, isPast) {
-  const links = new Uint8Array(network.lines.length);
-  const lineOf = new Map();
-  const { linkChanges, deviceChanges } = network;
-  for (let at = 0; at < linkChanges.length && isPast(linkChanges[at]); at += 3) {
-    const line = linkChanges[at + 1];
-    lineOf.set(network.lines[line][0], line);
-    links[line] = linkChanges[at + 2];
-  }
-  const devices = new Uint8Array(network.devices.length);
-  for (let at = 0; at < deviceChanges.length && isPast(deviceChanges[at]); at += 3) {
-    devices[deviceChanges[at + 1]] = deviceChanges[at + 2];
-  }
-  return { links, devices, lineOf };
-}
-
 class TopologyMap {
   constructor() {
     this.svg = byId("map");
@@ -63,9 +48,9 @@ class TopologyMap {
     new ResizeObserver(() => this.scene && this.frame(this.framed)).observe(this.svg);
   }
 
-  // A scene has a network, its states, and for some layers the devices or links (not lines) in them.
+  // A scene has a network, its states, routes, and for some layers the devices or links (not lines) in them.
   show(scene) {
-    const { network, states, marks } = scene;
+    const { network, states, marks, routes = [] } = scene;
     const where = (list, state) => [...list.keys()].filter((index) => list[index] === state);
     const linesOf = (links = []) =>
       links.map((link) => states.lineOf.get(link)).filter((line) => line !== undefined);
@@ -76,19 +61,31 @@ class TopologyMap {
       "link-down": where(states.links, DOWN),
       bridge: linesOf(marks.bridge),
       "cut-link": linesOf(marks["cut-link"]),
-      device: where(states.devices, UP),
+      "risk-link": linesOf(marks["risk-link"]),
+      "failed-link": linesOf(marks["failed-link"]),
+      device: where(states.devices, UP).filter((device) => !states.hosts.has(device)),
+      host: where(states.devices, UP).filter((device) => states.hosts.has(device)),
       "device-down": where(states.devices, DOWN),
       core: network.core,
     };
-    this.layers["own-link"] = this.layers.link.filter((line) =>
-      network.lines[line].slice(1).some((end) => marks.end?.includes(end)),
-    );
+    this.routes = routes;
     network.bends ??= bendsOf(network.lines);
     network.degrees ??= degreesOf(network);
     this.layers.device.sort((one, other) => network.degrees[other] - network.degrees[one]);
-    const cutEnds = this.layers["cut-link"].flatMap((line) => network.lines[line].slice(1));
-    this.named = [...new Set([...(marks.end ?? []), ...(marks["cut-device"] ?? []), ...cutEnds])];
-    this.frame(this.named.length ? [...this.named, ...(scene.towardsCore ? network.core : [])] : null);
+    const ends = (...layers) =>
+      layers.flatMap((layer) => this.layers[layer].flatMap((line) => network.lines[line].slice(1)));
+    const inLayers = (...layers) => layers.flatMap((layer) => marks[layer] ?? []);
+    this.named = [...new Set(inLayers("end", "cut-device", "failed-device", "risk-device"))];
+    this.involved = [
+      ...new Set([
+        ...ends("cut-link", "failed-link", "risk-link"),
+        ...routes.flatMap((route) => route.devices),
+        ...inLayers("affected"),
+      ]),
+    ];
+    const subject = [...this.named, ...this.involved];
+    this.svg.classList.toggle("focused", subject.length > 0);
+    this.frame(subject.length ? subject : null);
   }
 
   // Fits some devices, or all, into the picture.
@@ -105,7 +102,7 @@ class TopologyMap {
     const all = fit(points.length ? points : [[0, 0]]);
     const part = devices ? fit(devices.map((device) => points[device])) : all;
     this.wholeScale = all.scale;
-    this.scale = clamp(part.scale * 0.7, all.scale, all.scale * Math.max(2.5, Math.sqrt(points.length) / 5));
+    this.scale = clamp(part.scale * 0.8, all.scale, all.scale * Math.max(2.5, Math.sqrt(points.length) / 5));
     this.centre = this.scale > all.scale ? part.centre : all.centre;
     this.draw();
   }
@@ -131,10 +128,14 @@ class TopologyMap {
     // Where devices crowd, the common marks shrink.
     const room = clamp((this.scale / this.wholeScale) * Math.sqrt(300 / this.places.length), 0.5, 1);
     const shapes = { ...POINT_LAYERS, device: dot(2.5 * room), "cut-vertex": diamond(6 * room) };
+    Object.assign(shapes, { host: square(3 * room), affected: dot(6 * room) });
     const path = (layer, shape) =>
       svgElement("path", { class: layer, d: (this.layers[layer] ?? []).map(shape).join("") });
     this.svg.replaceChildren(
       ...LINE_LAYERS.map((layer) => path(layer, (line) => this.curve(line))),
+      ...this.routes.map(({ lines }, index) =>
+        svgElement("path", { class: `route route-${index}`, d: lines.map((line) => this.curve(line)).join("") }),
+      ),
       ...Object.entries(shapes).map(([layer, shape]) =>
         path(layer, (device) => shape(...this.places[device])),
       ),
@@ -151,10 +152,14 @@ class TopologyMap {
 
   // The most important devices are labelled first, each where it covers no earlier label or mark.
   labels(width, height) {
-    const { layers, named } = this;
+    const { layers, named, involved } = this;
     const large = [...named, ...layers.core];
     const inSight = [
-      ...new Set([...large, ...(layers["cut-vertex"] ?? []), ...layers["device-down"], ...layers.device]),
+      ...new Set([
+        ...large,
+        ...involved,
+        ...["cut-vertex", "device-down", "device", "host"].flatMap((layer) => layers[layer] ?? []),
+      ]),
     ].filter((device) =>
       this.places[device].every((value, axis) => value >= 0 && value <= [width, height][axis]),
     );
@@ -170,7 +175,8 @@ class TopologyMap {
         (box) => x >= box[0] + box[2] || box[0] >= x + w || y >= box[1] + box[3] || box[1] >= y + h,
       );
     const labels = [];
-    for (const device of inSight.slice(0, inSight.length > MOST_LABELS ? large.length + 12 : MOST_LABELS)) {
+    const few = Math.min(large.length + (involved.length || 12), MOST_LABELS);
+    for (const device of inSight.slice(0, inSight.length > MOST_LABELS ? few : MOST_LABELS)) {
       const name = this.scene.network.devices[device];
       const text = name.length > 28 ? `${name.slice(0, 27)}\u2026` : name;
       const isStrong = large.includes(device);
@@ -186,7 +192,8 @@ class TopologyMap {
       if (!spot) continue;
       taken.push([...spot, w, h]);
       const place = { x: spot[0] + w / 2, y: spot[1] + h - 2, "text-anchor": "middle" };
-      labels.unshift(svgElement("text", { ...place, class: isStrong ? "strong" : "" }, text));
+      const weight = isStrong ? "strong" : involved.includes(device) ? "involved" : "";
+      labels.unshift(svgElement("text", { ...place, class: weight }, text));
     }
     return labels;
   }
@@ -206,11 +213,12 @@ class TopologyMap {
     }
     const [x, y] = this.pointer(event);
     let [nearest, least] = [null, 10];
-    for (const device of [...this.layers.device, ...this.layers["device-down"]]) {
+    for (const device of [...this.layers.device, ...this.layers.host, ...this.layers["device-down"]]) {
       const distance = Math.hypot(this.places[device][0] - x, this.places[device][1] - y);
       if (distance < least) [nearest, least] = [device, distance];
     }
-    showTip(event, this.scene.network.devices[nearest]);
+    const role = this.scene.states.hosts.has(nearest) ? " (does not forward)" : "";
+    showTip(event, nearest !== null && this.scene.network.devices[nearest] + role);
   }
 
   // A plain wheel scrolls the page; with Ctrl, or as a pinch, it zooms the map.

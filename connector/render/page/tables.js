@@ -46,33 +46,60 @@ function linkTo(text, action) {
   return element("button", { onclick }, text);
 }
 
-function elementTable(id, title, hint, headings, items) {
-  return table(
-    id,
-    title,
-    hint,
-    ["Link or device", ...headings],
-    items,
-    ([networkNumber, kind, index, ...counts]) => {
-      const network = DATA.networks[networkNumber];
-      const facts = counts.map((count, column) => [headings[column], number(count)]);
-      const show = () => {
-        timeline.mark(null);
-        showOverview(network, { kind, index, facts });
-      };
-      return [linkTo(withNetwork(network, `${kind} ${nameOf(network, kind, index)}`), show), ...counts];
-    },
-  );
+function blameCells([networkNumber, kind, index, spells, pairs]) {
+  const network = DATA.networks[networkNumber];
+  const facts = [
+    ["Exposures", number(spells)],
+    ["Pairs", number(pairs)],
+  ];
+  const name = withNetwork(network, `${kind} ${nameOf(network, kind, index)}`);
+  return [linkTo(name, () => showElement(network, kind, index, facts)), spells, pairs];
 }
 
-function violationCells([pairNumber, since, until, weakestSince]) {
-  const pair = PAIRS[pairNumber];
+function violationCells({ requirement, pair, since, until, at, groups }) {
   const show = () => {
-    const interval = pair.intervals.find((one) => one.since === weakestSince);
-    byId("filter").value = "";
-    showRows();
-    pick({ pair, interval });
+    focusOn(null);
+    pickAt(PAIRS[pair], at, { groups });
     timeline.zoomTo({ since, until });
   };
-  return [linkTo(pair.name, show), spanText({ since, until })];
+  return [linkTo(PAIRS[pair].name, show), requirement, spanText({ since, until })];
+}
+
+function showTables() {
+  const lapses = ["Pair", "Lacks", "When (UTC)"];
+  byId("tables").replaceChildren(
+    ...table("violations", "Violations", "Each unbroken lapse, in time order.", lapses, DATA.violations, violationCells),
+    ...table(
+      "at-worst",
+      "Violations on the worse reading",
+      "If the doubts turn out badly. The timelines and the map show the input as it was read.",
+      lapses,
+      DATA.violationsAtWorst,
+      violationCells,
+    ),
+    ...table(
+      "doubt-list",
+      "Every doubt",
+      "What had to be guessed, and what settles it.",
+      ["Kind", "Note"],
+      DATA.doubts.flatMap(({ kind, each }) => each.map(([, note]) => [kind, note])),
+      (cells) => cells,
+    ),
+    ...table(
+      "blame",
+      "Most often to blame",
+      "How often it was all that a pair still hung on.",
+      ["Link or device", "Exposures", "Pairs"],
+      DATA.views[view].blame,
+      blameCells,
+    ),
+    ...table(
+      "queries",
+      "Queries",
+      "",
+      ["Id", "Network", "Pair", "At", "Edge", "Vertex", "Cut"],
+      DATA.queries,
+      (cells) => cells,
+    ),
+  );
 }

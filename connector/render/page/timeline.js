@@ -16,6 +16,12 @@ class Timeline {
     this.axis = byId("axis").querySelector("canvas");
     this.whole = DATA.end > DATA.start ? [DATA.start, DATA.end] : [DATA.start, DATA.start + 1];
     [this.from, this.to] = this.whole;
+    this.strip = byId("misgivings").querySelector("canvas");
+    this.doubts = DATA.doubts.flatMap(({ kind, each }) =>
+      each.map(([time, note]) => ({ since: Math.max(time, DATA.start), text: `Doubt (${kind}): ${note}` })),
+    );
+    this.strip.addEventListener("pointermove", (event) => showTip(event, this.misgivingsAt(event)));
+    this.strip.addEventListener("pointerleave", (event) => showTip(event, ""));
     this.rows = [];
     this.picked = null;
     this.list.addEventListener("scroll", () => this.draw());
@@ -84,13 +90,16 @@ class Timeline {
   }
 
   draw() {
-    byId("axis").style.marginRight = `${this.list.offsetWidth - this.list.clientWidth}px`;
+    for (const id of ["axis", "misgivings"]) {
+      byId(id).style.marginRight = `${this.list.offsetWidth - this.list.clientWidth}px`;
+    }
     this.width = this.axis.clientWidth;
     if (!this.width) return;
     const style = getComputedStyle(document.documentElement);
     this.colour = (name) => style.getPropertyValue(`--${name}`);
     this.ticks = this.findTicks();
     this.drawAxis();
+    this.drawMisgivings();
     const first = Math.floor(this.list.scrollTop / ROW_HEIGHT);
     const inSight = this.rows.slice(first, first + Math.ceil(this.list.clientHeight / ROW_HEIGHT) + 1);
     this.sheet.replaceChildren(...inSight.map((row, offset) => this.drawRow(row, first + offset)));
@@ -129,6 +138,14 @@ class Timeline {
           );
       }
     }
+    context.fillStyle = this.colour("risk");
+    for (const extent of pair.risks.map((risk) => this.extent(risk)).filter(Boolean)) {
+      context.fillRect(extent[0], 3, extent[1] - extent[0], 3);
+    }
+    this.hatch(
+      context,
+      DATA.gaps.filter((gap) => DATA.networks[gap.network] === pair.network),
+    );
     const isPicked = this.picked?.pair === pair;
     const extent = isPicked && this.extent(this.picked.interval);
     if (extent) {
@@ -144,6 +161,43 @@ class Timeline {
     const row = element("div", { className: isPicked ? "row picked" : "row" }, ...cells);
     row.style.top = `${position * ROW_HEIGHT}px`;
     return row;
+  }
+
+  // Over a gap, since what is drawn there may not be so.
+  hatch(context, gaps) {
+    context.strokeStyle = this.colour("quiet");
+    for (const [left, right] of gaps.map((gap) => this.extent(gap)).filter(Boolean)) {
+      context.save();
+      context.beginPath();
+      context.rect(left, 0, right - left, ROW_HEIGHT);
+      context.clip();
+      context.beginPath();
+      for (let x = left - ROW_HEIGHT; x < right; x += ROW_HEIGHT / 4) {
+        context.moveTo(x, ROW_HEIGHT);
+        context.lineTo(x + ROW_HEIGHT, 0);
+      }
+      context.stroke();
+      context.restore();
+    }
+  }
+
+  drawMisgivings() {
+    const context = this.context(this.strip);
+    this.hatch(context, DATA.gaps);
+    context.fillStyle = this.colour("unsure");
+    for (const { since } of this.doubts.filter((doubt) => this.from <= doubt.since && doubt.since <= this.to)) {
+      context.fill(new Path2D(`M${clamp(this.x(since), 5, this.width - 5)} 20l-5 -11h10z`));
+    }
+  }
+
+  misgivingsAt(event) {
+    const x = this.offset(event);
+    const isUnder = (extent) => extent && extent[0] - PICK_REACH <= x && x <= extent[1] + PICK_REACH;
+    const texts = [
+      ...DATA.gaps.filter((gap) => isUnder(this.extent(gap))).map((gap) => `Gap: ${gap.title}`),
+      ...this.doubts.filter(({ since }) => Math.abs(this.x(since) - x) <= 10).map(({ text }) => text),
+    ];
+    return texts.length ? texts[0] + (texts.length > 1 ? `\nand ${number(texts.length - 1)} more` : "") : "";
   }
 
   drawAxis() {
