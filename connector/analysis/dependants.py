@@ -17,6 +17,7 @@ class Dependants:
         self._network = network
         self._core = frozenset(network.core)
         self._hosts = {device.name for device in network.devices if not device.transit} - self._core
+        self._apart = {device.name for device in network.devices if device.core_edge_connectivity == 0}
         self._ends = {link.id: (link.a, link.b) for link in network.links if link.up}
         self._around: defaultdict[str, list[tuple[str, str]]] = defaultdict(list)
         for link, (a, b) in self._ends.items():
@@ -49,9 +50,13 @@ class Dependants:
         lost |= {
             host
             for host in self._hosts_at(lost, out) | (starts & self._hosts)
-            if all(link in out or far in lost or far in self._hosts for link, far in self._around[host])
+            if all(link in out or far in lost or self._leads_nowhere(far) for link, far in self._around[host])
         }
+        lost -= self._apart
         return sorted(lost) if len(lost) == point.cuts_off else []
+
+    def _leads_nowhere(self, device: str) -> bool:
+        return device in self._hosts or device in self._apart
 
     def _side(self, start: str, out: Set[str], kept: Set[str], most: int) -> tuple[set[str], bool]:
         """Forwarding devices that `start` still reaches, and whether they are all, and without the core."""

@@ -69,11 +69,13 @@ def exposures(audit: Audit, links_only: bool = False) -> list[Exposure]:
         exposure.was_never_connected = not any(interval.edge_connectivity for interval in intervals)
         exposure.is_retired = not exposure.was_never_connected and is_retired(audit, network, intervals[-1])
     # A level reached only at the period's last instant has no share, and must still outrank a clean record.
-    return sorted(found, key=lambda one: (one.is_lost, -one.shares[0], one.lowest, -one.shares[1], -one.shares[2]))
+    return sorted(
+        found, key=lambda one: (one.is_lost, -one.shares[0], one.lowest, -one.shares[1], -one.shares[2])
+    )
 
 
 def is_retired(audit: Audit, network: History, last: Verdict) -> bool:
-    """Whether a pair's last interval is no fault but its end: cut off, and for long or until an end was removed."""
+    """Whether a pair's history ends cut off: for long, or with one of its devices removed."""
     if last.edge_connectivity or audit.period.precedes(last.since):
         return False
     known_until = audit.last_event if last.until is None else min(last.until, audit.last_event)

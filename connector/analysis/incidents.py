@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from connector.analysis.audit import Audit, History
-from connector.analysis.exposure import CUT_OFF, REDUNDANT, RETIRED_AFTER, is_retired, level_of
+from connector.analysis.exposure import CUT_OFF, REDUNDANT, RETIRED_AFTER, is_retired, level_of, spells
 from connector.analysis.outages import FOR_EVER, Outage
 from connector.analysis.story import instant_of
 from connector.verdicts import Pair, Verdict
@@ -75,17 +75,17 @@ class Incident:
 
 
 def incidents(audit: Audit, links_only: bool = False) -> list[Incident]:
-    """Worst first, and rewirings last. A level that a pair never had is no incident, nor is its retirement."""
+    """Worst first, and rewirings last. Neither a level that a pair never had nor its retirement counts."""
     found: dict[tuple[str, Cause], Incident] = {}
     period = audit.period
     for network in audit.networks:
         causes, links = _Causes(network), {link.id for link in network.links}
         for pair, intervals in network.intervals.items():
             kept = intervals[:-1] if is_retired(audit, network, intervals[-1]) else intervals
-            for level, drops, since, until in _stretches(kept, links_only):
-                if not period.meets(since, until):
+            for stretch in _stretches(kept, links_only):
+                if not period.meets(stretch.since, stretch.until):
                     continue
-                for cause, began, start, end in causes.over(drops, since, until):
+                for cause, began, start, end in causes.over(stretch):
                     if not period.meets(start, end):
                         continue
                     is_lasting = (end or audit.last_event) - began >= RETIRED_AFTER
@@ -93,30 +93,35 @@ def incidents(audit: Audit, links_only: bool = False) -> list[Incident]:
                         cause = cause._replace(is_rewiring=True)
                     if (incident := found.get((network.name, cause))) is None:
                         incident = found[network.name, cause] = Incident(network.name, cause)
-                    incident.harms.append(Harm(pair, level, began, start, end, period.time_in(start, end)))
-                    incident.time += incident.harms[-1].time
+                    time = period.time_in(start, end)
+                    incident.harms.append(Harm(pair, stretch.level, began, start, end, time))
+                    incident.time += time
     return sorted(found.values(), key=lambda one: (one.cause.is_rewiring, -one.time, -len(one.harms)))
 
 
-def _stretches(
-    intervals: Sequence[Verdict], links_only: bool
-) -> Iterator[tuple[int, Sequence[int], int, int | None]]:
-    """Each weak interval's level, the instants of the drops since the pair last had more, and its span."""
-    drops: list[int] = []  # since the pair was last redundant
-    before, reach = CUT_OFF, None
-    for interval in intervals:
-        level, since = level_of(interval, links_only), interval.since
-        if since != reach:
-            before, drops = CUT_OFF, []
-        if level >= REDUNDANT:
-            drops = []
-        elif before >= REDUNDANT or (drops and level < before):
-            drops.append(since)
-        if level == CUT_OFF < before:
-            yield level, (since,), since, interval.until
-        elif drops and level != CUT_OFF:
-            yield level, drops, since, interval.until
-        before, reach = level, interval.until
+class _Stretch(NamedTuple):
+    level: int
+    drops: Sequence[int]  # when the level fell, since the pair last had more
+    since: int
+    until: int | None
+    recovery: int | None  # when it next had more
+
+
+def _stretches(intervals: Sequence[Verdict], links_only: bool) -> Iterator[_Stretch]:
+    """The weak intervals that follow a drop."""
+    ends_well = {one.until for one in intervals if level_of(one, links_only) >= REDUNDANT}
+    for spell in spells(intervals, lambda interval: level_of(interval, links_only) < REDUNDANT):
+        drops: tuple[int, ...] = ()
+        before = REDUNDANT if spell[0].since in ends_well else CUT_OFF
+        for interval in spell:
+            level, since, until = level_of(interval, links_only), interval.since, interval.until
+            if before == REDUNDANT or (drops and level < before):
+                drops = (*drops[:1], since, *drops[1:_MOST_HANDOVERS])  # the first, then the latest first
+            if level == CUT_OFF < before:
+                yield _Stretch(level, (since,), since, until, until)
+            elif drops and level != CUT_OFF:
+                yield _Stretch(level, drops, since, until, spell[-1].until)
+            before = level
 
 
 class _Causes:
@@ -124,29 +129,34 @@ class _Causes:
         self._network = network
         self._struck: dict[int, tuple[list[Outage], Cause, int]] = {}
 
-    def over(
-        self, drops: Sequence[int], since: int, until: int | None
-    ) -> Iterator[tuple[Cause, int, int, int | None]]:
-        """A span in pieces, each with its cause and when that struck."""
-        end = FOR_EVER if until is None else until
+    def over(self, stretch: _Stretch) -> Iterator[tuple[Cause, int, int, int | None]]:
+        """The stretch in pieces, each after its cause and when that struck."""
+        since, end = stretch.since, FOR_EVER if stretch.until is None else stretch.until
         for handovers in range(_MOST_HANDOVERS + 1):
-            cause, began, mended = self._at(drops, since)
+            cause, began, mended = self._at(stretch, since)
             if mended >= end or handovers == _MOST_HANDOVERS:
-                yield cause._replace(is_certain=False) if mended < end else cause, began, since, until
+                yield (
+                    cause if mended >= end else cause._replace(is_certain=False),
+                    began,
+                    since,
+                    stretch.until,
+                )
                 return
             yield cause, began, since, mended
             since = mended
 
-    def _at(self, drops: Sequence[int], instant: int) -> tuple[Cause, int, int]:
+    def _at(self, stretch: _Stretch, instant: int) -> tuple[Cause, int, int]:
         """The cause, when it struck, and when the last of it was mended."""
-        for drop in (drops[0], *drops[:0:-1][:_MOST_HANDOVERS]):
+        for drop in stretch.drops:
             outages, cause, mended = self._strike(drop)
             if mended > instant:
                 lasting = [outage for outage in outages if outage.until > instant]
                 return cause if len(lasting) == len(outages) else self._name(lasting, drop), drop, mended
-        lasting = self._network.outages.begun(drops[0], instant, instant)
+        lasting = self._network.outages.begun(stretch.drops[0], instant, instant)
         if not lasting:
             return Cause(is_certain=False), instant, FOR_EVER
+        # The repair that brought the level back shows which of them mattered.
+        lasting = [outage for outage in lasting if outage.until == stretch.recovery] or lasting
         began = lasting[0].since
         cause = self._name(lasting, began)._replace(is_certain=began == lasting[-1].since)
         return cause, began, max(outage.until for outage in lasting)

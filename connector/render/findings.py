@@ -1,5 +1,6 @@
 """An audit's findings in words, for the summary and the page alike."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from connector.analysis.audit import Audit, History
@@ -88,7 +89,8 @@ def _single_point_lines(findings: Findings, top: int) -> Iterator[str]:
     )
     if not points:
         yield ""
-        yield f"No {'link' if findings.links_only else 'link or device'} is a single point of failure at the end."
+        things = "link" if findings.links_only else "link or device"
+        yield f"No {things} is a single point of failure at the end."
 
 
 def cause_text(cause: Cause, most: int) -> str:
@@ -132,14 +134,8 @@ def lost_text(findings: Findings) -> str:
 def split_lines(audit: Audit) -> Iterator[str]:
     """Without these, a network that has already fallen apart would look sound."""
     for network in audit.networks:
-        parts: dict[int, list[str]] = {}
-        for device in network.devices:
-            if device.up and device.transit:
-                parts.setdefault(device.component, []).append(device.name)
-        for number, host in enumerate(_stranded_hosts(network)):
-            parts[~number] = [host]
-        if len(parts) > 1:
-            apart = sorted(name for part in sorted(parts.values(), key=len)[:-1] for name in part)
+        if len(parts := _parts(network)) > 1:
+            apart = sorted(set().union(*parts[:-1]) - parts[-1])
             text = (
                 f"The network ends in {len(parts):,} separate parts; outside the largest: {some(apart, 8)}."
             )
@@ -148,11 +144,17 @@ def split_lines(audit: Audit) -> Iterator[str]:
             yield within(audit, network.name, f"Devices down at the end: {some(down, 8)}.")
 
 
-def _stranded_hosts(network: History) -> list[str]:
-    """A device that does not forward has a component to itself, yet belongs to those that it has links to."""
-    hosts = {device.name for device in network.devices if device.up and not device.transit}
-    links = (link for link in network.links if link.up and (link.a in hosts) != (link.b in hosts))
-    return sorted(hosts - {end for link in links for end in (link.a, link.b)}) if hosts else []
+def _parts(network: History) -> list[set[str]]:
+    """Smallest first. A device that does not forward is in each part that it has a link to."""
+    components = {device.name: device.component for device in network.devices if device.up and device.transit}
+    parts: defaultdict[int, set[str]] = defaultdict(set)
+    for name, component in components.items():
+        parts[component].add(name)
+    hosts = {device.name for device in network.devices if device.up} - components.keys()
+    for link in network.links if hosts else ():
+        if link.up and (link.a in hosts) != (link.b in hosts):
+            parts[components[link.b if link.a in hosts else link.a]].update((link.a, link.b))
+    return sorted([*({host} for host in sorted(hosts.difference(*parts.values()))), *parts.values()], key=len)
 
 
 def within(audit: Audit, network: str, name: str) -> str:

@@ -37,7 +37,9 @@ def _width(text: str) -> int:
     )
 
 
-def section(title: str, headings: Sequence[str], rows: Sequence[Sequence[object]], top: int, total: int = 0) -> Iterator[str]:
+def section(
+    title: str, headings: Sequence[str], rows: Sequence[Sequence[object]], top: int, total: int = 0
+) -> Iterator[str]:
     """A titled table of the first `top` rows, or of all if `top` is 0. Nothing if there are no rows.
 
     `total` is their number, if only those to be shown are given.

@@ -17,7 +17,17 @@ from connector.render.page.layout import Point
 from connector.render.summary import mismatch_warnings, summarize
 from connector.render.violations import check_result
 
-_SCRIPTS = ("format.js", "timeline.js", "states.js", "paths.js", "map.js", "scenes.js", "tables.js", "findings.js", "page.js")
+_SCRIPTS = (
+    "format.js",
+    "timeline.js",
+    "states.js",
+    "paths.js",
+    "map.js",
+    "scenes.js",
+    "tables.js",
+    "findings.js",
+    "page.js",
+)
 
 
 def render_page(
@@ -34,7 +44,7 @@ def render_page(
     page's security policy lets nothing run or load but its own script and style.
     """
     folder = files(__name__)
-    style = (folder / "page.css").read_text("utf-8")
+    style = style_sheet("page.css")
     script = '"use strict";\n' + "\n".join((folder / name).read_text("utf-8") for name in _SCRIPTS)
     findings = Findings(audit, links_only)
     data = json.dumps(PageData(audit).whole(findings, checks, coordinates or {}), separators=(",", ":"))
@@ -48,6 +58,10 @@ def render_page(
         data=data.replace("<", "\\u003c"),
         script=script,
     )
+
+
+def style_sheet(name: str) -> str:
+    return "".join((files(__name__) / each).read_text("utf-8") for each in ("colours.css", name))
 
 
 def _digest(source: str) -> str:

@@ -88,7 +88,13 @@ class PageData:
         return {
             "rows": [
                 [
-                    *(self._pair_numbers[one.network, one.pair], one.lowest, one.last, one.spells, one.is_lost),
+                    *(
+                        self._pair_numbers[one.network, one.pair],
+                        one.lowest,
+                        one.last,
+                        one.spells,
+                        one.is_lost,
+                    ),
                     *map(percent, one.shares),
                 ]
                 for one in findings.exposures
@@ -119,6 +125,7 @@ class PageData:
             "isOngoing": any(self._audit.period.is_outlasted(harm.until) for harm in incident.harms),
             "time": incident.time / SECOND,
             "timeText": time_text(incident.time),
+            "began": self._time(worst[0].began),
             # The stretch that a click shows.
             "pair": self._pair_numbers[incident.network, worst[0].pair],
             "since": self._time(worst[0].since),

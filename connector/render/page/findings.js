@@ -1,4 +1,5 @@
 const MORE_FINDINGS = 25;
+let widestFirst = false;
 
 // A ranked list that starts short. `describe` gives an item's texts, its size and what a click does.
 function findingList(id, title, hint, items, first, describe, total = items.length) {
@@ -42,19 +43,16 @@ function describeIncident(incident) {
   const { pairs, cutOff, occasions, since, until } = incident;
   const pair = PAIRS[incident.pair];
   const exposed = pairs.length - cutOff;
-  const harm = [cutOff && `${counted(cutOff, PAIR_NOUN)} cut off`, exposed && `${cutOff ? number(exposed) : counted(exposed, PAIR_NOUN)} exposed`]
+  const harm = [
+    cutOff && `${counted(cutOff, PAIR_NOUN)} cut off`,
+    exposed && `${cutOff ? number(exposed) : counted(exposed, PAIR_NOUN)} exposed`,
+  ]
     .filter(Boolean)
     .join(", ");
-  const day = timeText(since).slice(0, 16);
-  const when = occasions > 1 ? `${number(occasions)} times, worst on ${day}` : day;
-  const inNetwork = pairs.map((each) => PAIRS[each]);
-  const marks = {
-    "failed-link": incident.links,
-    "failed-device": incident.devices,
-    affected: inNetwork
-      .filter((each) => each !== pair && each.intervals.some((one) => holds(one, since) && one[view] < 2))
-      .flatMap(endsOf),
-  };
+  const day = timeText(incident.began).slice(0, 16);
+  const when = occasions > 1 ? `${number(occasions)} times, worst from ${day}` : day;
+  const isAffected = (each) =>
+    each !== pair && each.intervals.some((one) => holds(one, since) && one[view] < 2);
   return {
     title: withNetwork(pair.network, incident.title),
     flag: incident.isOngoing && "ongoing",
@@ -62,6 +60,11 @@ function describeIncident(incident) {
     figure: incident.timeText,
     size: incident.isRewiring ? 0 : incident.time,
     show() {
+      const affected = pairs
+        .map((each) => PAIRS[each])
+        .filter(isAffected)
+        .flatMap(endsOf);
+      const marks = { "failed-link": incident.links, "failed-device": incident.devices, affected };
       focusOn(pairs);
       pickAt(pair, since, { marks, facts: [["Cause", incident.cause]] });
       if (occasions > 1) timeline.setRange(...timeline.whole);
@@ -111,7 +114,9 @@ function describeDoubts({ kind, meaning, inTheWay, each }) {
     figure: counted(each.length, "doubt"),
     show() {
       pick(null);
-      const facts = each.slice(0, 100).map(([time, note]) => [DATA.origin + time ? timeText(time) : "always", note]);
+      const facts = each
+        .slice(0, 100)
+        .map(([time, note]) => [DATA.origin + time ? timeText(time) : "always", note]);
       showDetail(`${kind}: ${meaning}`, facts, closeButton());
     },
   };
@@ -126,25 +131,65 @@ function describeGap(gap) {
     show() {
       pick(null);
       timeline.zoomTo(gap);
-      showDetail("A gap: no verdict of this time can be trusted", [["What", gap.title], ["When", spanText(gap)]], closeButton());
+      showDetail(
+        "A gap: no verdict of this time can be trusted",
+        [
+          ["What", gap.title],
+          ["When", spanText(gap)],
+        ],
+        closeButton(),
+      );
     },
   };
 }
 
 function showFindings() {
   const { incidents, incidentCount, points, lost } = DATA.views[view];
-  const kinds = [incidents, points, DATA.risks, DATA.doubts, DATA.gaps].filter((list) => list.length).length;
+  const ranked = widestFirst
+    ? [...incidents].sort((one, other) => other.pairs.length - one.pairs.length)
+    : incidents;
+  const doubts = DATA.doubts.filter(({ kind }) => kind !== "gap" || !DATA.gaps.length);
+  const kinds = [incidents, points, DATA.risks, doubts, DATA.gaps].filter((list) => list.length).length;
   // About as many as fit on the first screen.
-  const [first, few] = [[0, 0], [14, 14], [7, 5], [5, 2], [4, 2], [3, 2]][kinds];
+  const [first, few] = [
+    [0, 0],
+    [14, 14],
+    [7, 5],
+    [5, 2],
+    [4, 2],
+    [4, 1],
+  ][kinds];
   const all = `time below two paths, summed over ${PAIR_NOUN}s`;
   const none = `No ${view === "edge" ? "link" : "link or device"} is a single point of failure at the end.`;
   byId("finding-lists").replaceChildren(
-    ...findingList("incidents", "Incidents, by cause", all, incidents, first, describeIncident, incidentCount),
-    ...findingList("points", "Single points of failure", "at the end, by what they cut off", points, first, describePoint),
+    ...findingList("incidents", "Incidents, by cause", all, ranked, first, describeIncident, incidentCount),
+    ...findingList(
+      "points",
+      "Single points of failure",
+      "at the end, by what they cut off",
+      points,
+      first,
+      describePoint,
+    ),
     ...(points.length ? [] : [element("p", {}, none)]),
-    ...findingList("risks", "Shared risks", "groups whose failure would part a pair", DATA.risks, few, describeRisk),
-    ...findingList("doubts", "Doubts", "guesses that could take a path away", DATA.doubts, few, describeDoubts),
+    ...findingList(
+      "risks",
+      "Shared risks",
+      "groups whose failure would part a pair",
+      DATA.risks,
+      few,
+      describeRisk,
+    ),
+    ...findingList("doubts", "Doubts", "guesses that could take a path away", doubts, few, describeDoubts),
     ...findingList("gaps", "Gaps", "times for which events may be missing", DATA.gaps, few, describeGap),
     ...(lost ? [element("p", { id: "lost" }, lost)] : []),
   );
+  if (incidents.length < 2) return;
+  const other = widestFirst ? "longest first" : `most ${PAIR_NOUN}s first`;
+  const reorder = button("reorder", other, `Put the ${other}`, () => {
+    widestFirst = !widestFirst;
+    showFindings();
+    byId("reorder").focus();
+  });
+  byId("incidents").querySelector("h3").after(reorder);
 }

@@ -74,7 +74,13 @@ const PAIRS = DATA.pairs.map((pair) => {
     intervals.push({ since, until, edge, vertex, cut });
   }
   const other = pair.b === null ? "\u2192 core" : `\u2194 ${network.devices[pair.b]}`;
-  return { ...pair, network, intervals, risks: [], name: withNetwork(network, `${network.devices[pair.a]} ${other}`) };
+  return {
+    ...pair,
+    network,
+    intervals,
+    risks: [],
+    name: withNetwork(network, `${network.devices[pair.a]} ${other}`),
+  };
 });
 const PAIR_NOUN = PAIRS.every((pair) => pair.b === null) ? "device" : "pair";
 for (const { name, spans } of DATA.risks) {

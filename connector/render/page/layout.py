@@ -17,7 +17,9 @@ _MOST_TIERS = 5
 _LEAST_UPLINKS = 1.5  # for each device, on average
 
 
-def lay_out(located: Sequence[Point | None], links: Sequence[tuple[int, int]], core: Sequence[int] = ()) -> Array:
+def lay_out(
+    located: Sequence[Point | None], links: Sequence[tuple[int, int]], core: Sequence[int] = ()
+) -> Array:
     """A row (x, y) in the unit square for each device, y downwards.
 
     Geography is used if it is known for most devices. A fabric is drawn in tiers. Otherwise distance on
@@ -75,8 +77,9 @@ def _tiers(neighbours: list[list[int]], core: Sequence[int]) -> list[list[int]]:
     edge = [device for device, degree in enumerate(degrees) if degree == fewest]
     for first, direction in ((core, 1), (edge, -1)):
         hops = _hops_from(first, neighbours)
-        level = sum(hops[far] == hops[device] for device in hops for far in neighbours[device])
-        if hops and max(hops.values()) < _MOST_TIERS and level <= sum(degrees) / 10 < sum(degrees[one] for one in hops) / 9:
+        within = sum(hops[far] == hops[device] for device in hops for far in neighbours[device])
+        is_whole = sum(degrees[device] for device in hops) > 0.9 * sum(degrees)
+        if is_whole and max(hops.values()) < _MOST_TIERS and within <= 0.1 * sum(degrees):
             tiers = [[one for one in hops if hops[one] == tier] for tier in range(max(hops.values()) + 1)]
             strays = [device for device in range(len(neighbours)) if device not in hops]
             return tiers[::direction] + [strays] * bool(strays)
@@ -93,8 +96,12 @@ def _in_tiers(tiers: list[list[int]], neighbours: list[list[int]]) -> Array:
 
     for number, tier in enumerate(tiers):
         place(number, sorted(tier))
-    for number, tier in [*enumerate(tiers)][::-1] + [*enumerate(tiers)]:
-        place(number, sorted(tier, key=lambda one: (round(points[neighbours[one] or [one], 0].mean(), 6), one)))
+
+    def pull(device: int) -> tuple[float, int]:
+        return round(points[neighbours[device] or [device], 0].mean(), 6), device
+
+    for number in (*reversed(range(len(tiers))), *range(len(tiers))):
+        place(number, sorted(tiers[number], key=pull))
     return points
 
 

@@ -7,7 +7,7 @@ const square = (r) => (x, y) => `M${x - r} ${y - r}h${2 * r}v${2 * r}h${-2 * r}z
 const cross = (r) => (x, y) => `M${x - r} ${y - r}l${2 * r} ${2 * r}m0 ${-2 * r}l${-2 * r} ${2 * r}`;
 
 // Each layer is one SVG path, however many things it holds. Later layers lie on top.
-const LINE_LAYERS = ["link", "risk-link", "bridge", "link-down", "failed-link", "cut-link"];
+const LINE_LAYERS = ["link", "risk-link", "bridge", "link-down", "failed-link"];
 const POINT_LAYERS = {
   device: dot(2.5),
   host: square(3),
@@ -134,8 +134,12 @@ class TopologyMap {
     this.svg.replaceChildren(
       ...LINE_LAYERS.map((layer) => path(layer, (line) => this.curve(line))),
       ...this.routes.map(({ lines }, index) =>
-        svgElement("path", { class: `route route-${index}`, d: lines.map((line) => this.curve(line)).join("") }),
+        svgElement("path", {
+          class: `route route-${index}`,
+          d: lines.map((line) => this.curve(line)).join(""),
+        }),
       ),
+      path("cut-link", (line) => this.curve(line)),
       ...Object.entries(shapes).map(([layer, shape]) =>
         path(layer, (device) => shape(...this.places[device])),
       ),
@@ -181,7 +185,7 @@ class TopologyMap {
       const text = name.length > 28 ? `${name.slice(0, 27)}\u2026` : name;
       const isStrong = large.includes(device);
       const [x, y] = this.places[device];
-      const [w, h, gap] = isStrong ? [text.length * 6.6 + 6, 14, 13] : [text.length * 5.4 + 4, 11, 6];
+      const [w, h, gap] = isStrong ? [text.length * 7.6 + 6, 14, 13] : [text.length * 5.8 + 4, 11, 6];
       const spots = [
         [x + gap, y - h / 2],
         [x - gap - w, y - h / 2],

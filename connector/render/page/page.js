@@ -20,24 +20,27 @@ function showRows() {
 // Keeps the timelines to some pairs, by number, or shows all again.
 function focusOn(pairs) {
   focus = pairs && new Set(pairs.map((pair) => PAIRS[pair]));
-  byId("filter").value = "";
+  if (focus) byId("filter").value = "";
   byId("unfocus").hidden = !focus;
-  if (focus) byId("unfocus").textContent = `Only the ${counted(focus.size, PAIR_NOUN)} of this finding \u00d7`;
+  if (focus) byId("unfocus").textContent = `Only ${counted(focus.size, PAIR_NOUN)} \u00d7`;
   showRows();
 }
 
 function showFigures() {
   const { rows, points } = DATA.views[view];
-  const live = rows.filter(([, , , , isLost]) => !isLost);
-  const atTheEnd = (level) => live.filter(([, , last]) => last === level).length;
+  const lost = rows.filter(([, , , , isLost]) => isLost).length;
+  const atTheEnd = (level) => rows.filter(([, , last]) => last === level).length;
   const pointCount = points.reduce((count, { elements }) => count + elements.length, 0);
   const ofPairs = [
     [rows.length, `${PAIR_NOUN}${rows.length === 1 ? "" : "s"} watched`],
     [atTheEnd(0), "cut off at the end"],
-    ...(live.length < rows.length ? [[rows.length - live.length, "permanently cut off"]] : []),
+    ...(lost ? [[lost, "of them permanently"]] : []),
     [atTheEnd(1), "exposed at the end"],
   ];
-  const figures = [...(rows.length ? ofPairs : []), [pointCount, `single point${pointCount === 1 ? "" : "s"} of failure`]];
+  const figures = [
+    ...(rows.length ? ofPairs : []),
+    [pointCount, `single point${pointCount === 1 ? "" : "s"} of failure`],
+  ];
   byId("figures").replaceChildren(
     ...figures.map(([value, name]) =>
       element("div", {}, element("dt", {}, name), element("dd", {}, number(value))),

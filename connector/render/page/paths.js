@@ -80,7 +80,8 @@ class Flow {
   search() {
     const arrivals = new Map([[2 * this.source + 1, null]]);
     for (const node of arrivals.keys()) {
-      for (const arc of this.arcsFrom[node]) if (arc.left && !arrivals.has(arc.head)) arrivals.set(arc.head, arc);
+      for (const arc of this.arcsFrom[node])
+        if (arc.left && !arrivals.has(arc.head)) arrivals.set(arc.head, arc);
     }
     return arrivals;
   }
@@ -108,7 +109,8 @@ class Flow {
     const taken = this.arcs.filter((arc) => arc.step && carries(arc)).map((arc) => arc.step);
     for (const { between, entries, exits } of this.segments.filter(({ entries }) => entries.some(carries))) {
       const [from, to] = [entries.find(carries).tail >> 1, exits.find(carries).head >> 1];
-      if (from !== to) taken.push({ ...between.get(`${Math.min(from, to)} ${Math.max(from, to)}`), from, to });
+      if (from !== to)
+        taken.push({ ...between.get(`${Math.min(from, to)} ${Math.max(from, to)}`), from, to });
     }
     const steps = new Set();
     for (const step of taken) {
@@ -122,12 +124,14 @@ class Flow {
   // A path that came in by a shared port leaves by it if any does, and no other path then does.
   takeRoute(steps) {
     const route = { devices: [this.source], lines: [] };
-    for (let at = this.source, port; !this.goals.has(at); ) {
+    for (let at = this.source, port; !this.goals.has(at);) {
       const choices = [...steps].filter(({ from }) => from === at);
       const isFree = ({ group }) =>
         group === undefined || ![...steps].some((other) => other.to === at && other.group === group);
       const step =
-        choices.find(({ group }) => group !== undefined && group === port) ?? choices.find(isFree) ?? choices[0];
+        choices.find(({ group }) => group !== undefined && group === port) ??
+        choices.find(isFree) ??
+        choices[0];
       steps.delete(step);
       [at, port] = [step.to, step.group];
       const loop = route.devices.indexOf(at);

@@ -8,7 +8,7 @@ const MAP_KEYS = {
   "cut-vertex": "critical device",
   "failed-link": "failed link",
   "failed-device": "failed device",
-  affected: "also affected",
+  affected: "affected",
   "risk-link": "in the group",
   "risk-device": "in the group",
   "link-down": "link down",
@@ -48,7 +48,7 @@ function showDetail(title, facts, ...buttons) {
 
 function routeFacts(network, routes) {
   return routes.map(({ devices }, index) => [
-    routes.length > 1 ? `Path ${index + 1}` : "Only path",
+    routes.length > 1 ? `Path ${index + 1}` : "Path",
     namesOf(network, "device", devices).join(" \u2013 "),
     `route-${index}`,
   ]);
@@ -61,14 +61,24 @@ function showOverview(network) {
     .flatMap((point) => point.elements);
   const marks = { bridge: ofKind(elements, "link"), "cut-vertex": ofKind(elements, "device") };
   const states = statesOf(network, isInPeriod);
-  showScene(elements.length ? "Single points of failure at the end" : "The network at the end", { network, states, marks });
+  showScene(elements.length ? "Single points of failure at the end" : "The network at the end", {
+    network,
+    states,
+    marks,
+  });
   const hosts = [...states.hosts].filter((device) => states.devices[device] !== ABSENT);
-  showDetail(elements.length ? "Click a finding to see its paths and its cut" : "No single failure cuts off a device", [
-    [`Critical devices: ${number(marks["cut-vertex"].length)}`, some(namesOf(network, "device", marks["cut-vertex"]))],
-    [`Critical links: ${number(marks.bridge.length)}`, some(namesOf(network, "link", marks.bridge), 2)],
-    [`Not forwarding: ${number(hosts.length)}`, some(namesOf(network, "device", hosts))],
-    ...DATA.split.map((text) => ["Already apart", text]),
-  ]);
+  showDetail(
+    elements.length ? "Click a finding to see its paths and its cut" : "No single failure cuts off a device",
+    [
+      [
+        `Critical devices: ${number(marks["cut-vertex"].length)}`,
+        some(namesOf(network, "device", marks["cut-vertex"])),
+      ],
+      [`Critical links: ${number(marks.bridge.length)}`, some(namesOf(network, "link", marks.bridge), 2)],
+      [`Not forwarding: ${number(hosts.length)}`, some(namesOf(network, "device", hosts))],
+      ...DATA.split.map((text) => ["Already apart", text]),
+    ],
+  );
 }
 
 function showElement(network, kind, index, facts) {
@@ -82,9 +92,16 @@ function showElement(network, kind, index, facts) {
 function showPoint({ network: networkNumber, elements, devices, count }, title) {
   const network = DATA.networks[networkNumber];
   const states = statesOf(network, isInPeriod);
-  const marks = { "cut-link": ofKind(elements, "link"), "cut-device": ofKind(elements, "device"), affected: devices };
+  const marks = {
+    "cut-link": ofKind(elements, "link"),
+    "cut-device": ofKind(elements, "device"),
+    affected: devices,
+  };
   const target = network.core.length ? null : bestConnected(network, states, devices, marks["cut-device"]);
-  const routes = devices.length && target !== undefined ? new Flow(network, states, view, devices[0], target).routes(1) : [];
+  const routes =
+    devices.length && target !== undefined
+      ? new Flow(network, states, view, devices[0], target).routes(1)
+      : [];
   timeline.mark(null);
   showScene("What one failure would cut off", { network, states, marks, routes });
   const facts = [
@@ -128,11 +145,18 @@ function pick(picked, instant = picked?.interval.since, finding = {}) {
   const [links, devices] = instant === interval.since ? network.cuts[interval.cut] : flow.cut();
   const risks = pair.risks.filter((risk) => holds(risk, instant)).map(({ name }) => name);
   const groups = finding.groups?.length ? finding.groups : risks;
-  const members = states.members.filter(({ group }) => groups.includes(group)).map(({ kind, index }) => [kind, index]);
-  const cut = finding.groups?.length ? {} : { "cut-link": links, "cut-device": devices };
+  const members = states.members
+    .filter(({ group }) => groups.includes(group))
+    .map(({ kind, index }) => [kind, index]);
+  // Of two cuts that differ in size, only the one that bounds the paths is drawn.
+  const differ = instant === interval.since && interval.edge > interval.vertex && devices.length;
+  const cut = {
+    "cut-link": differ && view === "vertex" ? [] : links,
+    "cut-device": differ && view === "edge" ? [] : devices,
+  };
   const marks = {
     ...finding.marks,
-    ...cut,
+    ...(finding.groups?.length ? {} : cut),
     end: endsOf(pair),
     "risk-link": ofKind(members, "link"),
     "risk-device": ofKind(members, "device"),
@@ -167,7 +191,8 @@ function pick(picked, instant = picked?.interval.since, finding = {}) {
   );
 }
 
-const overlap = (one, other) => one.since < (other.until ?? Infinity) && other.since < (one.until ?? Infinity);
+const overlap = (one, other) =>
+  one.since < (other.until ?? Infinity) && other.since < (one.until ?? Infinity);
 
 // A verdict has a cut of links and one of devices. A flow has one, which may mix them.
 function cutFacts(network, states, interval, links, devices, isVerdict) {

@@ -48,7 +48,9 @@ function changesAt(network, instant, after) {
           `${kind === "links" ? network.links[network.lines[index][0]] : network.devices[index]} ${verb}`,
       );
   const newIn = (now, then, verb) =>
-    [...now.hosts].filter((device) => !then.hosts.has(device)).map((device) => `${network.devices[device]} ${verb}`);
+    [...now.hosts]
+      .filter((device) => !then.hosts.has(device))
+      .map((device) => `${network.devices[device]} ${verb}`);
   const both = (...change) => [...changes("devices", ...change), ...changes("links", ...change)];
   return [
     ...both(DOWN, "down"),

@@ -58,6 +58,7 @@ function blameCells([networkNumber, kind, index, spells, pairs]) {
 
 function violationCells({ requirement, pair, since, until, at, groups }) {
   const show = () => {
+    byId("filter").value = "";
     focusOn(null);
     pickAt(PAIRS[pair], at, { groups });
     timeline.zoomTo({ since, until });
@@ -68,7 +69,14 @@ function violationCells({ requirement, pair, since, until, at, groups }) {
 function showTables() {
   const lapses = ["Pair", "Lacks", "When (UTC)"];
   byId("tables").replaceChildren(
-    ...table("violations", "Violations", "Each unbroken lapse, in time order.", lapses, DATA.violations, violationCells),
+    ...table(
+      "violations",
+      "Violations",
+      "Each unbroken lapse, in time order.",
+      lapses,
+      DATA.violations,
+      violationCells,
+    ),
     ...table(
       "at-worst",
       "Violations on the worse reading",

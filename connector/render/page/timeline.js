@@ -185,7 +185,9 @@ class Timeline {
     const context = this.context(this.strip);
     this.hatch(context, DATA.gaps);
     context.fillStyle = this.colour("unsure");
-    for (const { since } of this.doubts.filter((doubt) => this.from <= doubt.since && doubt.since <= this.to)) {
+    for (const { since } of this.doubts.filter(
+      (doubt) => this.from <= doubt.since && doubt.since <= this.to,
+    )) {
       context.fill(new Path2D(`M${clamp(this.x(since), 5, this.width - 5)} 20l-5 -11h10z`));
     }
   }

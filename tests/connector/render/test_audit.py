@@ -165,10 +165,10 @@ def test_without_watches_the_single_points_are_ranked(offconn, tmp_path):
     result = offconn("audit", "--topology", topology)
     assert result.exit_code == 0
     assert [" ".join(line.split()) for line in result.stdout.splitlines()[-4:]] == [
-        "device ams 2",
-        "link ams--oslo 2",
-        "device oslo 1",
-        "link bergen--oslo 1",
+        "device ams 2 bergen, oslo",
+        "link ams--oslo 2 bergen, oslo",
+        "device oslo 1 bergen",
+        "link bergen--oslo 1 bergen",
     ]
     assert (
         "1970"

@@ -24,7 +24,9 @@ def test_each_violation_is_listed_with_its_times_and_cut(offconn, tmp_path):
     assert " 8s 1 1 link " in brief
     assert brief.endswith("or device par")
     assert " 3m 20s 0 0 " in line_with(result.stdout, "00:05:00Z", "00:08:20Z")
-    assert result.stdout.endswith("FAILED biconnected: 2 violations, for 1 of 1 pair. It rests on 12 events.\n")
+    assert result.stdout.endswith(
+        "FAILED biconnected: 2 violations, for 1 of 1 pair. It rests on 12 events.\n"
+    )
 
 
 @pytest.mark.parametrize(
