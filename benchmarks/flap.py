@@ -32,9 +32,8 @@ def main() -> None:
         started = time.process_time()
         network.advance([(flap.ts, flap, None)])
         taken.append(1000 * (time.process_time() - started))
-    print(
-        f"a flap: median {statistics.median(taken):.1f} ms, mean {statistics.mean(taken):.1f}, most {max(taken):.1f}"
-    )
+    median, mean = statistics.median(taken), statistics.mean(taken)
+    print(f"a flap: median {median:.1f} ms, mean {mean:.1f}, most {max(taken):.1f}")
 
 
 if __name__ == "__main__":
