@@ -19,6 +19,7 @@ KINDS = {
     "renamed_port": "a lab's router has another name for a port",
     "shared_port": "links that count one each may share a port or a cable",
     "spelling": "names differ only in spelling",
+    "unknown_member": "a member of a shared-risk group is not in the topology",
     "missing_pages": "an export lacks pages",
     "ignored_column": "a column that was ignored could change the meaning",
     "end_date": "an end has a date but no time",

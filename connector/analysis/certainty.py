@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 
+from connector.analysis.audit import History
 from connector.analysis.names import close_match
 from connector.analysis.requirements import Check, Requirement
 from connector.doubts import KINDS, Doubt
@@ -15,6 +16,7 @@ Recheck = Callable[[Worse, Sequence[Requirement]], Sequence[Check]]
 # Telling the doubts that matter from the rest takes more solves. They may cover this many events in all.
 _EVENTS_TO_SPEND = 300_000
 _MOST_SOLVES = 40
+_UNKNOWN_MEMBER = "unknown_member"
 
 
 def accepted_kinds(given: Iterable[str]) -> frozenset[str]:
@@ -23,6 +25,16 @@ def accepted_kinds(given: Iterable[str]) -> frozenset[str]:
         hint = close_match(kind, KINDS) or f"; use all, or one of {', '.join(KINDS)}"
         raise InputError(f"--accept-doubt: {kind!r} is no kind of doubt{hint}")
     return frozenset(KINDS if "all" in kinds else kinds)
+
+
+def doubt_strays(history: History, since: int) -> None:
+    """A member that matches nothing could be any link, so its group could part any pair."""
+    for group, member in history.strays:
+        about = f"{member} in {group}"
+        note = f"the group {group!r} holds {member!r}, which is not in the topology; name it as the topology does"
+        history.misgivings.doubts[_UNKNOWN_MEMBER, about] = Doubt(
+            history.name, _UNKNOWN_MEMBER, about, since, 1, note
+        )
 
 
 def weigh_doubts(
@@ -44,7 +56,9 @@ def weigh_doubts(
     keys = list(dict.fromkeys((doubt.kind, doubt.about) for doubt in standing))
     at_worst = recheck(lambda kind, about: kind not in accepted, [check.requirement for check in holding])
     for check, worst in zip(holding, at_worst, strict=True):
-        to_blame = set(unseen)
+        to_blame = unseen | {
+            key for key in keys if key[0] == _UNKNOWN_MEMBER and check.requirement.with_groups
+        }
         if not worst.holds:
             check.at_worst = worst
             to_blame.update(_to_blame(keys, check.requirement, recheck, _EVENTS_TO_SPEND // max(cost, 1)))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from connector.analysis.audit import Audit, audit_stories, period_of
-from connector.analysis.certainty import weigh_doubts
+from connector.analysis.certainty import doubt_strays, weigh_doubts
 from connector.analysis.requirements import Check, Requirement, check_audit
 from connector.inputs.inventory.collector import collector_paused
 from connector.render.summary import warnings_of
@@ -62,6 +62,8 @@ def run_audit(job: Job, since: str | None = None, until: str | None = None, trac
         found = [network.misgivings for network in audit.networks]
         for story, misgivings in zip(stories, found, strict=True):
             tell_rejections(job, story, misgivings)
+        for network in audit.networks if any(each.with_groups for each in job.requirements) else ():
+            doubt_strays(network, period.start)
         observer.tell(job.core_warnings(audit.core))
         # The page and the JUnit file are read elsewhere, so they repeat what has been told.
         told = list(observer.warnings)

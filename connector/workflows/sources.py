@@ -70,6 +70,12 @@ def open_source(job: Job) -> Source:
         )
         story = Story(name, entries, begin, settings.watch, list(dict.fromkeys(settings.core)))
         source.stories.append(replace(story.doubting(doubts), place=partial(_place, log)))
+    if (
+        source.stories
+        and source.groups
+        and not any(groups_of(source, story.name) for story in source.stories)
+    ):
+        raise InputError(f"{source.groups[0].note}: there is no network {source.groups[0].network!r}")
     return source
 
 

@@ -102,3 +102,14 @@ def test_a_risk_and_a_cut_off_that_touch_are_one_lapse(grace, expected):
 def test_what_cuts_off_nobody_is_no_single_point_of_failure():
     report = library.audit(topology=[("c1", "c2"), ("c2", "c3")], core=["c1", "c2", "c3"])
     assert "No link or device is a single point of failure" in str(report)
+
+
+def test_a_group_whose_member_matches_nothing_could_part_anything():
+    groups = {"river": [("ams", "fra"), "circuit 77"]}
+    assert result([], groups=groups).result == "passed"
+    assert result([], groups=groups, require="survives_groups").result == "unsure"
+    assert (
+        result([], groups=groups, require="survives_groups", accept_doubt="unknown_member").result == "passed"
+    )
+    with pytest.raises(library.InputError, match="no network 'eu'"):
+        result([], groups=[{"group": "river", "a": "ams", "b": "fra", "network": "eu"}])
