@@ -4,7 +4,7 @@ from connector.config import Settings
 from connector.times import MILLISECOND, SECOND
 
 _IDLE_SURVEY_INTERVAL = 3 * SECOND
-_SHORTEST_GATHERING = 50 * MILLISECOND
+_SHORTEST_GATHERING = 75 * MILLISECOND
 _LONGEST_GATHERING = 4 * SECOND
 _PRODUCERS_RETURN = 10 * SECOND
 _LOOK_INTERVAL = 200 * MILLISECOND
@@ -40,6 +40,8 @@ class Pace:
         self.next_survey = min(self.next_survey, now + self._busy_interval)
 
     def solved(self, now: int, spent: int, is_behind: bool) -> None:
-        # A backlog's first batches are small, to give Neo4j work early. Each has a fixed cost, so they grow.
-        self._gathering = min(2 * self._gathering, _LONGEST_GATHERING) if is_behind else _SHORTEST_GATHERING
+        # A backlog's first batches are small, to give Neo4j work early. Each has a fixed cost, so they grow;
+        # but slowly, because nothing overlaps the writing of the last.
+        grown = self._gathering * 4 // 3
+        self._gathering = min(grown, _LONGEST_GATHERING) if is_behind else _SHORTEST_GATHERING
         self.next_batch = now + max(self._gathering, spent)

@@ -162,16 +162,13 @@ class Service:
     def _hand_over(self) -> None:
         """Give the writer what has closed. A backlog goes in large batches, and after what is live."""
         clock = read_clock()
-        is_idle = self._writer.idle
+        is_time = clock.steady >= self._pace.next_batch
+        was_idle = self._writer.idle
         for share in sorted(self._shares, key=lambda share: share.scope.behind):
             scope = share.scope
-            if not scope.cursors or not (is_idle or self._writer.has_room):
+            if not scope.cursors or not (was_idle or self._writer.has_room):
                 continue
-            if (
-                not scope.behind
-                or scope.is_full(clock)
-                or (is_idle and clock.steady >= self._pace.next_batch)
-            ):
+            if not scope.behind or is_time or scope.is_full(clock):
                 self._submit(share)
 
     def _submit(self, share: Share, final: bool = False) -> bool:

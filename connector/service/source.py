@@ -60,7 +60,8 @@ class Source:
     ) -> list[Chunk]:
         """`behind` says that records are known to be waiting."""
         began = time.monotonic_ns()
-        most = min(max(_RECORDS_IN_THE_FIRST_READ, self._records_read // len(positions)), _RECORDS_IN_A_READ)
+        grown = self._records_read // (3 * len(positions))
+        most = min(max(_RECORDS_IN_THE_FIRST_READ, grown), _RECORDS_IN_A_READ)
         most = max(1, min(most, self._settings.max_buffered_events // (4 * len(positions))))
         chunks = self.connect().read(positions, wanted, most, seconds)
         self._records_read += sum(len(chunk.records) for chunk in chunks)

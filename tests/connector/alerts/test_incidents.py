@@ -35,7 +35,7 @@ def new_network():
 
 
 def by_definition(steps, requirement):
-    """For each start of a lapse that the grace does not excuse: how many pairs, and when the last recovered."""
+    """By the start of lapses that the grace does not excuse: how many, and when the last ended."""
     network, lacking = new_network(), defaultdict(list)
     for step in steps:
         network.advance(step)

@@ -170,7 +170,9 @@ def test_closed_windows_stay_closed_when_the_clock_steps_back(settings, graph, m
     assert graph.total("late_events") == 1
 
 
-def test_an_event_beyond_the_horizon_takes_effect_at_the_earliest_open_instant_unless_overtaken(settings, graph):
+def test_an_event_beyond_the_horizon_takes_effect_at_the_earliest_open_instant_unless_overtaken(
+    settings, graph
+):
     two_links = [link("up", START, link="1"), link("up", START, link="2"), link("up", START + 20, link="2")]
     send(settings(), [watch(START), *two_links])
     run_connector(settings())
