@@ -6,7 +6,8 @@ WORKDIR /source
 COPY pyproject.toml setup.py README.md LICENSE ./
 COPY offconn_engine offconn_engine
 COPY connector connector
-RUN /opt/offconn/bin/pip install --no-cache-dir .
+COPY offconn offconn
+RUN /opt/offconn/bin/pip install --no-cache-dir ".[all]"
 
 FROM python:3.11-slim-bookworm
 COPY --from=build /opt/offconn /opt/offconn

@@ -64,6 +64,7 @@ def test_the_image_copies_files_that_exist_and_does_not_run_as_root():
     assert sources == set(
         re.findall(r"^!(.*)", (DEPLOY / "Dockerfile.dockerignore").read_text(), re.MULTILINE)
     )
+    assert {path.parent.name for path in ROOT.glob("*/__init__.py")} - {"tests", "benchmarks"} <= sources
     assert int([line[1] for line in lines if line[0] == "USER"][-1]) > 0
 
 
