@@ -62,30 +62,50 @@ def _folded(port: str) -> str:
 _SUBINTERFACE = re.compile(
     r"(?P<dotted>(?!port ?\d+\.)\d*[a-z][a-z _-]*\d[\w/:-]*|\d+(?:/c?\d+)+)(?:\.\d+){1,2}"
     r"|(?P<tagged>\d+/\d+(?:/c?\d+)+|lag-\d+|eth\d+|se(?:rial)? ?\d[\d/]*):(?:\d+|\*)(?:\.(?:\d+|\*))?"
-    r"|[\w.-]+@(?!if\d)(?P<under>[a-z][\w-]*\d)",
+    r"|[\w.-]+@(?!if\d)(?P<under>[a-z][\w-]*\d)"
+    r"|(?P<remarked>[a-z][a-z-]*\d[\d/:-]*)(?: ?\([^()]*\)|[ _]vlan ?\d+)",
     re.ASCII | re.IGNORECASE,
 )
 _MAC_ADDRESS = re.compile(r"[0-9a-f]{2}(?:[-:. ]?[0-9a-f]{2}){5}", re.IGNORECASE)
-_LANE = re.compile(r"((?:[gx]e|et)-\d+/\d+/\d+):\d+|(swp\d+)s\d+|(\d+/\d+/c\d+)/\d+", re.IGNORECASE)
+_LANE = re.compile(
+    r"(\d*[a-z][a-z -]*\d+(?:/\d+)+|\d+:\d+):\d+|(swp\d+)s\d+|(etp\d+)[a-h]|(qsfp\w*-?\d+)-\d"
+    r"|(\d+/\d+/c\d+|ethernet-\d+/\d+|[a-z]+\d+(?:/\d+){3})/\d+"
+    # No chassis has a slot 20, and no stack member a module 5: these numbers are sockets.
+    r"|(et(?:h|hernet)?(?:[2-9]\d|\d/(?:[5-9]|\d\d)))/[1-8]",
+    re.IGNORECASE,
+)
 _BUNDLE = re.compile(
     r"(?:po|port-?channel|be|bundle-?(?:ether|pos)?|ae|reth|bond|team|lagg?|trk|eth-?trunk|bagg|ragg"
-    r"|(?:bridge|route)-?aggregation|agg|aggregate|multilink)[-_]?\d+|peerlink"
+    r"|(?:bridge|route)-?aggregation|agg?|aggregate(?:port)?|multilink|port-?ch(?:an)?|mlag-port-channel|mpo"
+    r"|smartgroup|redundant|bonding)[-_]?\d+|peerlink|lag\.\d\.\d+|bond[-_][\w-]+"
 )
 _TUNNEL = re.compile(
     r"(?:tu|tun|tunnel|tunnel-(?:ip|te|gre)|gre|gretap|ipip|sit|vti|ipsec|wg|st|nve|vxlan|vx|vni|vtep|pw-?ether"
     r"|virtual-?(?:access|template)|ovpn[cs]?|eoip|lo|loop|loopback|system)[-_.]?\d[\d/.]*"
-    r"|vtep|system|lo|(?:gr|ip|lt)-\d[\d/.]*"
+    r"|(?:tap|vtun|tailscale|wireguard|pseudowire|overlay|null|lsi|fti|virtual-?ppp)[-_.]?\d[\d/.]*"
+    r"|vtep|system|lo|(?:gr|ip|lt)-\d[\d/.]*|(?:wg|ipsec|gre|l2tp|ovpn|tunnel)[-_][a-z][\w-]*|\w+-tunnel\d+"
 )
 _VLAN = re.compile(
-    r"(?:vl|vlan|vlanif|vlan-?interface|irb|bvi|bdi|ve|br|bridge|dialer)[-_.]?\d[\d/.]*|irb|vlan"
+    r"(?:vl|vlan|vlanif|vlan-?interface|irb|bvi|bdi|vbdif|ve|br|vmbr|bridge|dialer|demux|pppoe-out)"
+    r"[-_.]?\d[\d/.]*|irb|vlan|bridge|(?:br|bridge|vlan\d*)[-_][a-z][\w-]*"
 )
 _OTHER_PORTS = re.compile(
-    r"(?:[gx]e|et|xle|fe|so|mge)-\d+/.*|(?:swp|etp|ens|eno|enp|em|port|sfp\D*|pos|\d+ge)\d.*"
+    r"(?:[gx]e|et|xle|fe|so|mge)-\d+/.*|(?:swp|etp|ens|eno|enp|em|wlan|igb|ix|port|q?sfp\D*|pos|\d+ge)\d.*"
 )
 _SLOT_AND_PORT = re.compile(r"\d+(?:/[a-z]?\d+)+")
 _MANAGEMENT = re.compile(
     r"(?:ma|mg|mgt|mgmt|mgmteth|mgmt-?ethernet|management|management-?ethernet|meth|m-ge|m-?gigabitethernet"
     r"|oob|oobm|ilo|idrac|ipmi|bmc|cimc)(?:[-_]?\d[\w/.:-]*)?|(?:fxp0|me0|vme)(?:\.\d+)?|re\d:mgmt-\d(?:\.\d+)?"
+)
+# Names that people give, such as `OOB Mgmt` and `Management Port`.
+_CALLED_MANAGEMENT = re.compile(
+    r"(?:(?:eth|lan|oob|port)[-_]?)?(?:mgmt|mgt|management|oob|out-?of-?band)"
+    r"(?:[-_]?(?:eth|lan|port|intf|interface|nic|[ab]))?\d*|(?:xcc|imm|ilom|irmc|service-?port|mge\d/\d/)\d?"
+)
+_UTILITY = re.compile(
+    r"(?P<power>psu?|pem|pwr|power|outlet|inlet)(?![a-z])|(?P<console>console|con|aux|tty[a-z]*)(?![a-z])"
+    r"|(?P<panel>front|rear)",
+    re.IGNORECASE,
 )
 _STACKED = re.compile(r"([a-z][a-z-]*)(\d+)(/\d+/\d+(?::\d+)?)", re.ASCII)
 
@@ -151,7 +171,14 @@ def is_logical(port: str) -> bool:
 @lru_cache(maxsize=65_536)
 def is_management(port: str) -> bool:
     """Whether vendors keep this name for management. `eth0`, `em0` and `Gi0/0` carry traffic on some."""
-    return _MANAGEMENT.fullmatch(_folded(port)) is not None
+    return any(names.fullmatch(_folded(port)) for names in (_MANAGEMENT, _CALLED_MANAGEMENT))
+
+
+@lru_cache(maxsize=65_536)
+def utility_of(port: str) -> str | None:
+    """`power`, `console` or `panel`, where the name is that of such a socket and of no interface."""
+    match = _UTILITY.match(port)
+    return match.lastgroup if match else None
 
 
 def stack_member(port: str) -> int | None:

@@ -6,6 +6,7 @@ Nothing here knows the topology: a row's subject is handed on as it is written, 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -25,7 +26,7 @@ from connector.inputs.text import (
     shown,
 )
 from connector.inputs.text.durations import DURATION_UNITS
-from connector.inputs.text.ignored import could_matter, doubt_ignored
+from connector.inputs.text.ignored import doubt_ignored, doubt_ignored_columns
 from connector.inputs.text.notices import notice_rows
 from connector.inputs.text.objects import ObjectReader, texts_of
 from connector.inputs.text.spans import ENDS, STARTS, table_implied, time_cells
@@ -35,6 +36,7 @@ from connector.inputs.text.vocabulary import (
     LABEL_COLUMNS,
     LINK_COLUMNS,
     group_names,
+    listed_names,
     present,
     with_label_as_link,
     with_near_end,
@@ -62,7 +64,7 @@ _PLAN_COLUMNS = {
     **_SUBJECT_COLUMNS,
     **WORK_COLUMNS,
     "date": ("day",),
-    "state": ("?status", "?change_status", "?work_status", "?maintenance_status"),
+    "state": ("?status",),
 }
 _PLAN_SHAPES = [
     {*subject, start, end} for end in (*ENDS, *DURATION_UNITS) for start in STARTS for subject in _SUBJECTS
@@ -172,8 +174,8 @@ def read_groups(source: str | Path | Document, options: ReadOptions = DEFAULT_OP
         try:
             if (cell := _name(row.cells)) is None:
                 raise InputError("the row names no group")
-            subject = _subject(row.cells, aliases)
-            for group in group_names(cell, cells):
+            subjects = [_subject(each, aliases) for each in _members(row.cells)]
+            for group, subject in product(group_names(cell, cells), subjects):
                 event = event_from_mapping(
                     {"type": "risk_declared", "group": group, **subject.event_fields()}, 0
                 )
@@ -181,7 +183,18 @@ def read_groups(source: str | Path | Document, options: ReadOptions = DEFAULT_OP
                 events.append(event)
         except InputError as error:
             raise row.document.error(row.line, error) from None
+    if len(events) > 1 and len(cells) == len(events) and not any("group" in row.cells for row in rows):
+        remark = "no two rows share a name, so they may be the members' own; set --column group=HEADING"
+        document.doubt(None, "ignored_column", f"the groups of {document.name}", remark, "missing")
     return events
+
+
+def _members(cells: dict[str, str]) -> list[dict[str, str]]:
+    """A row for each link or device that a cell lists."""
+    given = [field for field in ("link", "label", "device", "element", "a") if present(cells.get(field))]
+    if len(given) != 1 or given == ["a"]:
+        return [cells]
+    return [{**cells, given[0]: name} for name in listed_names(cells[given[0]])]
 
 
 def groups_in(groups: Iterable[Event], network: str) -> list[Event]:
@@ -201,7 +214,7 @@ def _rows(
     else:
         for table in read_tables(document, columns, shapes, options):
             table.note_unused_columns()
-            doubt_ignored(table.document, table.unused_cells(could_matter), table.fields)
+            doubt_ignored_columns(table)
             # Tickets are often written #4711. Taking such a row for a comment would leave a work unchecked.
             unnamed = replace(
                 table, fields={f: column for f, column in table.fields.items() if f not in _NAMES}

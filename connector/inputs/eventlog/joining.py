@@ -14,6 +14,7 @@ from connector.inputs.eventlog.doubts import (
 from connector.inputs.eventlog.known_links import subject_name
 from connector.inputs.eventlog.log import EventLog, FileOptions, Source
 from connector.inputs.eventlog.outages import Outage, OutageMerger
+from connector.inputs.eventlog.pairings import doubt_pairings
 from connector.inputs.eventlog.snapshots import Snapshot, difference, snapshot_sources
 from connector.inputs.inventory import Inventory
 from connector.inputs.text import shown
@@ -44,6 +45,9 @@ def join(parts: Parts, options: FileOptions, skipped: Counter[str]) -> EventLog:
         merger = OutageMerger(others, spell_out=options.spell_out)
         sources += merger.merge(parts.outages, skipped)
         notes += merger.notes
+    inventories = filter(None, (inventory, *(snapshot.inventory for snapshot in parts.snapshots)))
+    guessed = [link for each in inventories for link in each.guessed]
+    sources.append(doubt_pairings(guessed, sources, options.network))
     if options.spell_out:
         for source in topologies:
             _drop_labels(source, parts.logs)
@@ -109,4 +113,9 @@ def _date_doubts(sources: list[Source], default: int) -> None:
     networks = {raised.network for source in sources for raised in source.undated}
     starts = {network: min(_first_times(sources, network), default=default) for network in networks}
     for source in sources:
-        source.add(0, [replace(raised, ts=starts[raised.network]) for raised in source.undated])
+        dated = [replace(raised, ts=starts[raised.network]) for raised in source.undated]
+        # It goes before the file's events, or the topology would raise the same doubt about them again.
+        unfit = [raised for raised in dated if raised.kind == "nothing_fits"]
+        source.events[:0], source.lines[:0] = unfit, [0] * len(unfit)
+        source.times[:0] = [raised.ts for raised in unfit]
+        source.add(0, [raised for raised in dated if raised.kind != "nothing_fits"])

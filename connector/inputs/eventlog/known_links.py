@@ -1,9 +1,17 @@
 """The links that files establish, against which their other rows are checked."""
 
+import re
+from fnmatch import fnmatchcase
+from functools import cached_property
+
 from connector.events import Event, LinkSpec
 from connector.ports import parent_port, port_key
 
 End = tuple[str, str]  # a device, and the key of a port
+Fields = dict[str, str | None]
+
+_BETWEEN_NAMES = re.compile(r"(\W+|_+)")
+_LONGEST_NAME = 6  # in words
 
 
 class KnownLinks:
@@ -40,13 +48,15 @@ class KnownLinks:
         """`loosely` lets ports or an id fit a link that has none of its own."""
         if event.link in self._by_id:
             return [self._by_id[event.link]]
-        given = _ends(event)
+        given = ends_of(event)
         between = self._links_between(event)
         found = [
-            link for link in between if given <= _ends(link) and not (event.link and (link.link or not given))
+            link
+            for link in between
+            if given <= ends_of(link) and not (event.link and (link.link or not given))
         ]
         if loosely and not found:
-            return [link for link in between if _ends(link) <= given and not (event.link and link.link)]
+            return [link for link in between if ends_of(link) <= given and not (event.link and link.link)]
         return found
 
     def labelled(self, event: Event) -> list[LinkSpec]:
@@ -56,29 +66,81 @@ class KnownLinks:
 
     def by_ends(self, event: Event) -> list[LinkSpec]:
         """The links that fit the event's devices and ports, whatever its id. A subinterface is its port."""
-        given = _ends(event)
-        under = _ends(event, parents=True)
+        given = ends_of(event)
+        under = ends_of(event, parents=True)
         between = self._links_between(event)
         return (
-            [link for link in between if given <= _ends(link)]
-            or [link for link in between if under <= _ends(link)]
-            or [link for link in between if _ends(link) <= given or _ends(link) <= under]
+            [link for link in between if given <= ends_of(link)]
+            or [link for link in between if under <= ends_of(link)]
+            or [link for link in between if ends_of(link) <= given or ends_of(link) <= under]
         )
 
     def members(self, event: Event) -> list[LinkSpec]:
         """The links between the event's devices that are in a bundle which it names as a port."""
-        named = _ends(event) | _ends(event, parents=True)
+        named = ends_of(event) | ends_of(event, parents=True)
         return [
             link
             for link in self._links_between(event)
-            if any(self._bundles.get(end) in named for end in _ends(link))
+            if any(self._bundles.get(end) in named for end in ends_of(link))
         ]
+
+    @cached_property
+    def has_names(self) -> bool:
+        """Whether any link has an id or a label of its own."""
+        return bool(self._by_label) or any(link.link for link in self.since)
+
+    def resembled(self, cell: str) -> list[Fields]:
+        """What a cell that is no name may mean: an id spelt otherwise, a device, a port, or two neighbours.
+
+        Ask only once every link is added.
+        """
+        if meant := self._by_likeness.get(_likeness(cell)):
+            return meant
+        device, _, port = cell.partition(":")
+        if port and device in self.devices:
+            return [{"device": device, "port": port}]
+        if "*" in cell:
+            return [{"device": name} for name in sorted(self.devices) if fnmatchcase(name, cell)]
+        words = _BETWEEN_NAMES.split(cell.casefold())[:99]
+        runs = (words[at : at + 2 * n + 1] for at in range(0, len(words), 2) for n in range(_LONGEST_NAME))
+        named = sorted({name for run in runs for name in self._by_folded_name.get("".join(run), ())})
+        pairs = [(a, b) for a in named for b in named if a < b and frozenset((a, b)) in self._between]
+        return [{"a": a, "b": b} for a, b in pairs]
+
+    @cached_property
+    def _by_folded_name(self) -> dict[str, list[str]]:
+        names: dict[str, list[str]] = {}
+        for name in self.devices:
+            if not name.isdecimal():
+                names.setdefault(name.casefold(), []).append(name)
+        return names
+
+    @cached_property
+    def _by_likeness(self) -> dict[str, list[Fields]]:
+        alike: dict[str, list[Fields]] = {}
+        for name in sorted(self.devices):
+            alike.setdefault(_likeness(name), []).append({"device": name})
+        ids = [(link.link, link) for link in self.since if link.link]
+        for name, link in (*ids, *((name, link) for name, its in self._by_label.items() for link in its)):
+            # Carriers often quote a circuit by its number alone.
+            number = re.fullmatch(r"\D+(\d{3,})", name)
+            for form in {name, number[1] if number else name}:
+                alike.setdefault(_likeness(form), []).append(link._asdict())
+        return alike
 
     def _links_between(self, event: Event) -> list[LinkSpec]:
         return self._between.get(frozenset((event.a, event.b)), []) if event.a and event.b else []
 
 
-def _ends(link: LinkSpec | Event, *, parents: bool = False) -> set[End]:
+def _likeness(name: str) -> str:
+    """
+    >>> _likeness("#C-0100") == _likeness("c100") != _likeness("c1-00")
+    True
+    """
+    return " ".join(part.lstrip("0") or "0" for part in re.findall(r"\d+|[^\W\d_]+", name.casefold())) or name
+
+
+def ends_of(link: LinkSpec | Event, *, parents: bool = False) -> set[End]:
     return {
         (device, port_key((parents and parent_port(port)) or port))
         for device, port in ((link.a, link.a_port), (link.b, link.b_port))

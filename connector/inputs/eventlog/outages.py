@@ -2,20 +2,21 @@
 
 import re
 from collections import Counter
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from connector.doubts import doubt, ended
 from connector.events import Event, EventType, LinkSpec
-from connector.inputs.eventlog.known_links import KnownLinks, subject_fields, subject_name
+from connector.inputs.eventlog.known_links import Fields, KnownLinks, subject_fields, subject_name
 from connector.inputs.eventlog.log import Source
 from connector.inputs.text import shown
 from connector.inputs.text.spans import Guess
-from connector.ports import is_bundle, port_key
+from connector.ports import is_bundle, looks_like_port, port_key
 
 _EXAMPLES = 5
 _LIST_SIGNS = re.compile(r"[,;|/+&\s]")
+_RUN_OF_PORTS = re.compile(r"(.+/)(\d\d?) ?- ?(\d\d?)")
 _ENDING: dict[str, EventType] = {
     "link_down": "link_up",
     "link_failed": "link_restored",
@@ -36,6 +37,7 @@ class Outage(NamedTuple):
     file: str
     line: int
     guess: Guess | None = None
+    near_end: Event | None = None  # the device or port that the row names beside a link's id
 
 
 class OutageMerger:
@@ -46,6 +48,7 @@ class OutageMerger:
         self._spell_out = spell_out
         self._networks: dict[str, KnownLinks] = {}
         self._has_removals = False
+        self._nameless: dict[str, Outage] = {}  # by file: a row with only an id, where no link has one
         self._passed_over: dict[str, list[Outage]] = {}
         # Doubts have spells as outages do, with the doubt as the event that opens them.
         self._spells: dict[Hashable, list[Outage]] = {}
@@ -87,7 +90,12 @@ class OutageMerger:
                 if last.end is not None:
                     sources[last.file].add(last.line, [_ending(down, last.end)])
         for file, misfit in misfits.items():
-            sources[file].undated += [] if file in fitting else self._nothing_fits(misfit)
+            if file not in fitting:
+                finding = f"no row fits the topology, the first being of {shown(subject_name(misfit.down))}"
+                sources[file].undated += self._nothing_fits(misfit, finding)
+            elif row := self._nameless.get(file):
+                finding = f"{shown(row.down.link)} may be any link, since none of the topology's has an id"
+                sources[file].undated += self._nothing_fits(row, finding)
         for reason, passed_over in self._passed_over.items():
             skipped[reason] += len(passed_over)
             self._show(reason, passed_over)
@@ -101,6 +109,9 @@ class OutageMerger:
     def _split(self, outage: Outage) -> list[Outage]:
         """A cell may list several links or devices. It does if it is no name itself, and a part of it is."""
         down, links = outage.down, self._links(outage.down.network)
+        if down.port and (ports := _ports_in(down.port)) != [down.port]:
+            downs = [replace(down, port=port, type="port_down" if port else "device_down") for port in ports]
+            return [part for each in downs for part in self._split(outage._replace(down=each))]
         field = "device" if down.device else "link"
         cell = getattr(down, field)
         if not cell or down.a or not _LIST_SIGNS.search(cell):
@@ -135,6 +146,8 @@ class OutageMerger:
                     link,
                     replace(down, type="link_down" if plain else "link_failed", **link._asdict()),
                 )
+        elif outage.near_end and (outage.near_end.port or not links.has_names):
+            return self._place_at_near_end(outage, outage.near_end, links)
         elif candidates := links.by_ends(down):
             self._passed_over.setdefault(AMBIGUOUS, []).append(outage)
             remark = f"{shown(subject_name(down))} fits {len(candidates)} links; give its ports or link id"
@@ -145,9 +158,31 @@ class OutageMerger:
         if not fits:
             self._passed_over.setdefault(UNKNOWN, []).append(outage)
             self._doubt_bundle(outage, links)
+            self._doubt_stranger(outage, links)
             stranger = replace(down, type=_OF_A_STRANGER.get(down.type, down.type))
             self._add(outage, (down.type, subject_name(down), down.a, down.b), stranger)
         return fits
+
+    def _place_at_near_end(self, outage: Outage, end: Event, links: KnownLinks) -> bool:
+        """The circuit is unknown, but the row says where it is plugged in."""
+        if end.port:
+            return self._place(outage._replace(down=end, near_end=None))
+        remark = f"{shown(outage.down.link)} may be any link of {shown(end.device)}; give its port"
+        self._doubt(outage, "ambiguous", remark, [{"device": end.device}])
+        return end.device in links.devices
+
+    def _doubt_stranger(self, outage: Outage, links: KnownLinks) -> None:
+        """The topology doubts other spellings of one name. A cell may also name something in other words."""
+        down = outage.down
+        if down.a or down.port or not (cell := down.link or down.device):
+            return
+        if meant := links.resembled(cell):
+            # A device in other letters is the topology's to doubt.
+            if down.link or "*" in cell or any(each.keys() != {"device"} for each in meant):
+                remark = f"{shown(cell)} is not in the topology, but may mean {_named(meant[0])}; name it so"
+                self._doubt(outage, "near_miss", remark, meant)
+        elif down.link and not links.has_names:
+            self._nameless.setdefault(outage.file, outage)
 
     def _find(self, outage: Outage, links: KnownLinks) -> list[LinkSpec]:
         """The links that the outage takes beyond doubt."""
@@ -181,9 +216,7 @@ class OutageMerger:
         if outage.guess:
             self._doubt(outage, outage.guess.kind, outage.guess.remark, [subject_fields(down)])
 
-    def _doubt(
-        self, outage: Outage, kind: str, remark: str, suspects: Iterable[dict[str, str | None]]
-    ) -> None:
+    def _doubt(self, outage: Outage, kind: str, remark: str, suspects: Iterable[Fields]) -> None:
         """The suspects may be out for as long as the outage may last."""
         start, end = outage.guess[:2] if outage.guess else (outage.down.ts, outage.end)
         network, about = outage.down.network, f"outage of {subject_name(outage.down)}"
@@ -196,11 +229,8 @@ class OutageMerger:
         if key in self._suspects:
             self._spells.setdefault(key, []).append(outage._replace(down=raised, end=end))
 
-    def _nothing_fits(self, first: Outage) -> list[Event]:
-        note = (
-            f"{first.file}: no row fits the topology, the first being of {shown(subject_name(first.down))}; "
-            "check the names, or set --alias, --column or --network"
-        )
+    def _nothing_fits(self, first: Outage, finding: str) -> list[Event]:
+        note = f"{first.file}: {finding}; check the names, or set --alias, --column or --network"
         networks = [name for name, links in self._networks.items() if links.since]
         networks = [first.down.network] if first.down.network in networks else networks
         return [doubt("nothing_fits", first.file, note, "missing", network=network) for network in networks]
@@ -220,6 +250,28 @@ class OutageMerger:
             )
         if len(by_subject) > _EXAMPLES:
             self.notes.append(f"{outages[0].file}: and {len(by_subject) - _EXAMPLES:,} more like these")
+
+
+def _ports_in(cell: str) -> Sequence[str | None]:
+    """The ports that a cell lists. None stands for all of the device's.
+
+    >>> _ports_in("Gi0/1-2, Gi0/7,8"), _ports_in("e1-2"), _ports_in("all")
+    (['Gi0/1', 'Gi0/2', 'Gi0/7', 'Gi0/8'], ['e1-2'], [None])
+    """
+    if cell.lower() in ("all", "all ports", "*"):
+        return [None]
+    ports: list[str] = []
+    for part in filter(None, map(str.strip, re.split(r"[,;&]| and ", cell))):
+        if ports and part.isdecimal():
+            part = ports[-1].rstrip("0123456789") + part
+        run = _RUN_OF_PORTS.fullmatch(part)
+        numbers = range(int(run[2]), int(run[3]) + 1) if run else ()
+        ports += [f"{run[1]}{number}" for number in numbers] if run and numbers else [part]
+    return ports if len(ports) > 1 and all(map(looks_like_port, ports)) else [cell]
+
+
+def _named(fields: Fields) -> str:
+    return shown(subject_name(Event(type="link_down", **fields)))  # type: ignore[arg-type]
 
 
 def _ending(opening: Event, ts: int) -> Event:

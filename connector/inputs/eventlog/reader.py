@@ -35,6 +35,7 @@ from connector.inputs.text import (
     shown,
 )
 from connector.inputs.text.notices import notice_rows
+from connector.inputs.text.tables import pass_over
 
 _DEFAULTS = FileOptions()
 # --column serves the plan and the groups of the same command too.
@@ -130,7 +131,7 @@ class _Reader:
         sheets = [sheet for sheet in workbook.sheets if find_table(sheet, COLUMNS, SHAPES, self._options)]
         for sheet in workbook.sheets if sheets else ():
             if not any(sheet is each for each in sheets):
-                sheet.note(None, "this sheet has no events or outages, and is ignored")
+                pass_over(sheet, is_timed=True)
         return sheets
 
     def _read_as_snapshot(self, document: Document) -> bool:
@@ -141,7 +142,7 @@ class _Reader:
         return self._snapshots.read_router_view(document)
 
     def _read_log(self, document: Document, feed: Feed) -> None:
-        options, doubts_before = self._options, len(document.doubts)
+        options = self._options
         rows = RowReader(document, options, feed.aliases, self._skipped)
         if not self._has_own_decoder and (notices := notice_rows(document)) is not None:
             for line, row in notices:
@@ -153,10 +154,11 @@ class _Reader:
         else:
             rows.read_table(read_table(document, COLUMNS, SHAPES, options))
         source = rows.finish()
-        if doubts := document.doubts[doubts_before:]:
+        if doubts := document.doubts:
             events = chain(source.events, (outage.down for outage in rows.outages))
             networks = sorted({event.network for event in events}) or [options.network]
             source.undated += [replace(each, network=name) for name in networks for each in doubts]
+            doubts.clear()  # The sheets of a workbook share them.
         self._parts.logs.append(source)
         self._parts.outages += rows.outages
         self._parts.notes += document.notes

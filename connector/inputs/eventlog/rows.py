@@ -16,7 +16,7 @@ from connector.inputs.feeds.aliases import Aliases
 from connector.inputs.text import Document, Table, TimeReader, heading_key, shown
 from connector.inputs.text.durations import DURATION_UNITS
 from connector.inputs.text.headings import fields_by_heading
-from connector.inputs.text.ignored import could_matter, doubt_ignored
+from connector.inputs.text.ignored import contradiction, doubt_ignored_columns, second_opinions
 from connector.inputs.text.objects import ObjectReader, texts_of
 from connector.inputs.text.spans import (
     ENDS,
@@ -93,7 +93,7 @@ class RowReader:
 
     def read_table(self, table: Table) -> None:
         table.note_unused_columns()
-        doubt_ignored(self._document, table.unused_cells(could_matter), table.fields)
+        doubt_ignored_columns(table)
         self._times = table_times(table, self._options)
         implied = table_implied(table)
         rows = self._document.track(table.rows(on_error=self._bad_cells))
@@ -109,18 +109,24 @@ class RowReader:
     def _read_log(self, table: Table, rows: Iterable[tuple[int, list[str]]], implied: dict[str, str]) -> int:
         # A log names the same few links again and again, so each distinct row is validated once.
         seen: dict[object, tuple[Event, tzinfo]] = {}
+        others = second_opinions(table)
         all_but_time = itemgetter(
-            *(column for field, column in table.fields.items() if field not in TIME_COLUMNS)
+            *(column for field, column in table.fields.items() if field not in TIME_COLUMNS), *others
         )
+        width = max(others, default=0) + 1
         day, clock = table.fields.get("date"), table.fields.get("ts")
         events, times, lines = self.source.events, self.source.times, self.source.lines
         line = 0
         for line, cells in rows:
+            if others:
+                cells += [""] * (width - len(cells))
             known = seen.get(key := all_but_time(cells))
             if known is None:
                 row = implied | table.record(cells)
                 event = self.add(line, row, is_outage=False)
-                if event and len(seen) < MAX_REMEMBERED:
+                if event and (remark := contradiction(table, others, cells, event.type)):
+                    self._unsettled.append(Unsettled(event, line, "ignored_column", remark))
+                elif event and len(seen) < MAX_REMEMBERED:
                     seen[key] = shared(event), zone_of(row, "ts", self._times)
                 continue
             time = None if clock is None else cells[clock].strip()
@@ -188,7 +194,11 @@ class RowReader:
         start, end, guess, remark = work_span(row, self._times)
         row = _subject(with_label_as_link(dict(row)))
         down = self._event(row, f"{_kind_of(row)}_down", start)
-        self.outages.append(Outage(down, end, self._document.name, line, guess))
+        near_end = None
+        if "link" in row and "device" in row and not down.a:
+            del row["link"]
+            near_end = self._event(row, f"{_kind_of(row)}_down", start)
+        self.outages.append(Outage(down, end, self._document.name, line, guess, near_end))
         if remark:
             self._document.note(None, remark)
 

@@ -14,7 +14,8 @@ from connector.inputs.inventory.listings import Device, End, Listing, Position
 from connector.inputs.inventory.names import Renamer, look_alikes
 from connector.inputs.inventory.port_book import PortBook
 from connector.inputs.inventory.roles import judge, role_of
-from connector.inputs.inventory.words import named, service_of
+from connector.inputs.inventory.words import may_be_filler, named, service_of
+from connector.inputs.inventory.workbook import listed_devices
 from connector.inputs.text import DEFAULT_OPTIONS, Document, ReadOptions, shown
 from connector.limits import MAX_LINK_ID_LENGTH, MAX_NAME_LENGTH
 
@@ -80,6 +81,8 @@ class InventoryBuilder:
         Only a format that says `every_edge_counts` gets two: a doubled link would hide a bridge.
         """
         document = self.document
+        self._describe_from_sheets()
+        self._describe_stand_ins()
         described = [device for device in self._devices.values() if device]
         idle = {
             d.name: word for d in described for word in d.states if service_of(word) in ("down", "unbuilt")
@@ -104,7 +107,23 @@ class InventoryBuilder:
             self._file_aliases(),
             document.notes,
             list({_fields_of(each): each for each in facts}.values()),
+            [link.spec for link in links if link.cable.is_paired_by_order],
         )
+
+    def _describe_from_sheets(self) -> None:
+        for device in listed_devices(self.document):
+            if self.renamer.device(device.name) in self._devices:
+                self.describe(device)
+
+    def _describe_stand_ins(self) -> None:
+        """Taken for a switch, a patch panel or a word for "nothing" would join all that ends on it."""
+        reasons = dict.fromkeys(self._ports.panels(), "it has front or rear ports, as a patch panel does")
+        reasons |= dict.fromkeys(filter(may_be_filler, self._devices), "its name may mean no device at all")
+        for name, reason in reasons.items():
+            if name in self._devices:
+                self._devices[name] = _merged(
+                    self._devices[name] or Device(name), Device(name, unsure=reason)
+                )
 
     def _name(self, links: list[Link]) -> None:
         uses = Counter(link.spec.link for link in links if link.spec.link)

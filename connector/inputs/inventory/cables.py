@@ -46,6 +46,8 @@ class Cable:
     claims: list[Claim]
     keys: dict[str, str] = field(default_factory=dict)  # by device: the port that it is plugged into
     may_repeat: bool = False  # it may be another of these cables again
+    is_paired_by_order: bool = False  # its two ports may belong to different cables of these
+    may_ride: bool = False  # it may be a bundle, VLAN or tunnel under a name that is not known
 
     @property
     def first(self) -> Listing:
@@ -187,6 +189,7 @@ def _merge_echoes(forward: list[Cable], backward: list[Cable], habits: Habits) -
             fuller.absorb(echo)
             if (device := echo.first.a.device) in echo.keys:
                 fuller.keys[device] = echo.keys[device]  # A device knows its own port best.
+            fuller.is_paired_by_order = max(len(forward), len(backward)) > 1
             merged.add(echo)
         elif other := verdicts.get("unsure"):
             other.may_repeat = True

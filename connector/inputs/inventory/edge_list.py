@@ -3,15 +3,15 @@
 import re
 from collections.abc import Iterable, Iterator, Set
 from dataclasses import replace
+from itertools import chain
 
 from connector.errors import InputError
 from connector.events import EVENT_TYPES, LinkSpec, event_from_mapping
 from connector.inputs.inventory.builder import InventoryBuilder
 from connector.inputs.inventory.inventory import Inventory
 from connector.inputs.inventory.keys import names_a_neighbour
-from connector.inputs.inventory.listings import Worry
 from connector.inputs.inventory.records import Layout
-from connector.inputs.inventory.words import named
+from connector.inputs.inventory.words import is_filler, named
 from connector.inputs.text import (
     DEFAULT_OPTIONS,
     Document,
@@ -46,18 +46,30 @@ FIELD_OF = fields_by_heading(_HEADINGS)
 _COLUMNS = {
     **{field: names for field, names in _HEADINGS.items() if field != "port"},
     **{field: [LAST_RESORT + name for name in LINK_COLUMNS[field]] for field in ("state", "link")},
-    "a": [*_end_headings("a source src from local"), *LINK_COLUMNS["a"]],
+    "a": [*_end_headings("a source src from local"), *LINK_COLUMNS["a"], "?ne_a", "?source_ne"],
     "b": [
         *_end_headings("b z target tgt dst to remote peer neighbor neighbour"),
         *LINK_COLUMNS["b"],
-        "?tgt_device",
+        *(
+            "?tgt_device",
+            "?connected_to",
+            "?connected_device",
+            "?uplink_device",
+            "?ne_b",
+            "?ne_z",
+            "?sink_ne",
+        ),
+    ],
+    "b_port": [
+        *LINK_COLUMNS["b_port"],
+        "?connected_port",
+        "?connected_interface",
+        "?uplink_port",
+        "?sink_port",
     ],
 }
 _SAYS_MORE = re.compile("circuit|site|location|city|pop")
-_NO_NEIGHBOUR = re.compile(
-    r"[-\u2013\u2014?]+|#?n/a|null|none|nan|unknown|tb[acd]|not advertised|unused|spare|empty", re.I
-)
-_STRUCK = Worry("state_word", "struck through", "a row that is struck through was read as up; delete it")
+_STRUCK = {"Lifecycle": "struck through"}  # which is no known state, and so is doubted
 FACTS = ("transit_off", "risk_declared", "link_shared", "link_labelled", "port_bundled", "doubt")
 _SHAPES = [{"a", "b"}, {"device", "b"}]
 _EVENT_TYPES = {heading_key(kind): kind for kind in EVENT_TYPES}
@@ -113,11 +125,13 @@ def event_type_of(row: dict[str, str]) -> str | None:
     return _EVENT_TYPES.get(heading_key(row["type"])) if "type" in row else None
 
 
-def read_edge_table(table: Table, options: ReadOptions = DEFAULT_OPTIONS) -> Inventory:
+def read_edge_table(
+    table: Table, options: ReadOptions = DEFAULT_OPTIONS, further: Iterable[Table] = ()
+) -> Inventory:
     if is_history(table.fields.keys()):
         raise table.document.error(table.header_line, f"its rows have times, {NOT_A_TOPOLOGY}")
     note_title(table)
-    return rows_inventory(table.document, table_rows(table), options)
+    return rows_inventory(table.document, chain(*map(table_rows, (table, *further))), options)
 
 
 def note_title(table: Table) -> None:
@@ -142,8 +156,10 @@ def table_rows(table: Table) -> Iterator[Row]:
             columns.append((column, key))
             taken.add(key)
     columns.sort()
+    struck = set(table.document.struck_rows)
     for line, cells in table.rows():
-        yield line, {key: cell for at, key in columns if at < len(cells) and (cell := cells[at].strip())}
+        row = {key: cell for at, key in columns if at < len(cells) and (cell := cells[at].strip())}
+        yield line, row | _STRUCK if line in struck else row
 
 
 def rows_inventory(
@@ -158,17 +174,14 @@ def rows_inventory(
     ]:
         names = ", ".join(map(shown, ignored[:8])) + (", ..." if len(ignored) > 8 else "")
         document.note(None, f"columns ignored: {names}; to use one, set --column FIELD=HEADING")
-    struck = set(document.struck_rows)
     announced: set[str] = set()
     for line, row in rows:
         a, b = layout.device(row, "a") or row.get("device"), layout.device(row, "b")
         # A filler in place of the neighbour must not become a device that joins everything.
-        b = None if b and _NO_NEIGHBOUR.fullmatch(b) and not named(layout.port(row, "b")) else b
-        a = None if a and b and _NO_NEIGHBOUR.fullmatch(a) and not named(layout.port(row, "a")) else a
+        b = None if b and is_filler(b) and not named(layout.port(row, "b")) else b
+        a = None if a and b and is_filler(a) and not named(layout.port(row, "a")) else a
         if a and b:
             listing = layout.listing(row, a, b, line)
-            if line in struck:
-                listing.worries += (_STRUCK,)
             if event_type_of(row):
                 name = listing.link or LinkSpec(a, b, listing.a.port, listing.b.port).derived_id()
                 if name in announced:
@@ -232,7 +245,9 @@ def read_bare_edges(document: Document, options: ReadOptions = DEFAULT_OPTIONS) 
         document.note(
             rows[0][0], "read as a link; if it is a header, name it with --column a=... --column b=..."
         )
-    return rows_inventory(document, _with_ports(document, rows), options)
+    struck = set(document.struck_rows)
+    rows = [(line, row | _STRUCK if line in struck else row) for line, row in _with_ports(document, rows)]
+    return rows_inventory(document, rows, options)
 
 
 def _with_ports(document: Document, rows: list[Row]) -> list[Row]:

@@ -29,6 +29,7 @@ from connector.inputs.inventory.netbox_rest import looks_like_netbox, read_netbo
 from connector.inputs.inventory.node_link import read_node_link
 from connector.inputs.inventory.routers import read_folder, read_router_view
 from connector.inputs.inventory.values import flattened, is_end, object_of, text_of
+from connector.inputs.inventory.workbook import further_sheets
 from connector.inputs.text import (
     DEFAULT_OPTIONS,
     Document,
@@ -50,8 +51,9 @@ def load_inventory(path: str | Path, options: ReadOptions = DEFAULT_OPTIONS) -> 
 
 @collector_paused()
 def read_inventory(document: Document, options: ReadOptions = DEFAULT_OPTIONS) -> Inventory:
-    if len(document.sheets) > 1:
-        document.note(None, "only this sheet is read; choose another with --sheet NAME")
+    further = further_sheets(document, options)
+    if len(document.sheets) > 1 and not further:
+        document.note(None, "only this sheet's links are read; choose others with --sheet NAME")
     if inventory := read_router_view(document, options):
         return inventory
     if looks_like_json(document):
@@ -59,7 +61,7 @@ def read_inventory(document: Document, options: ReadOptions = DEFAULT_OPTIONS) -
     if inventory := read_marked_inventory(document, options):
         return inventory
     if table := find_edge_table(document, options):
-        return read_edge_table(table, options)
+        return read_edge_table(table, options, filter(None, (find_edge_table(s, options) for s in further)))
     return read_bare_edges(document, options)
 
 

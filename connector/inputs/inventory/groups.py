@@ -45,12 +45,13 @@ def check_attributes(document: Document, wanted: Sequence[str], things: Iterable
 
 
 def _groups(key: str, members: list[_Member]) -> dict[str, list[dict[str, str | None]]]:
+    cells = {cell for _, attributes in members for cell in attributes.get(key, "").split("\n")}
     found = [
         (name, attributes.get("site") if key == "rack" else None, fields)
         for fields, attributes in members
         for cell in attributes.get(key, "").split("\n")
         if named(cell)
-        for name in group_names(cell)
+        for name in group_names(cell, cells)
     ]
     # Each site may have its own rack of one name.
     sites: dict[str, set[str | None]] = {}

@@ -18,6 +18,8 @@ class Inventory:
     notes: list[str] = field(default_factory=list)  # what was assumed or left out, for the user
     # Undated events: transit_off, risk_declared, link_shared, link_labelled, port_bundled and doubt.
     facts: list[Event] = field(default_factory=list)
+    # Parallel links whose two ports were put together by their order alone.
+    guessed: list[LinkSpec] = field(default_factory=list)
 
     def events(self, ts: int, network: str = DEFAULT_NETWORK) -> list[Event]:
         """One step that applies the difference from the last inventory, and revives no failed link."""

@@ -44,10 +44,11 @@ _THINGS = [
         ("off", "(?:is)?(?:disabled|down|shutdown|planned|decommissioned|deleted|removed|retired|failed)"),
         ("link", "link|linkid|linkname"),
         ("carrier", "(?:circuit|ckt)(?:id|no|number|ref|name)?|cid|cable(?:id|no|number)"),
-        ("label", "cable|cablelabel|cablename|label|serviceid"),
+        ("cable", "cable|cablelabel|cablename"),
+        ("label", "label|serviceid"),
     )
 ]
-_OF_A_LINK = ("link", "label")
+_OF_A_LINK = ("link", "label", "cable")
 
 
 class Meaning(NamedTuple):

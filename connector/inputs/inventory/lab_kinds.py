@@ -8,11 +8,21 @@ from connector.inputs.inventory.roles import is_out_of_band, role_of
 from connector.inputs.text import shown
 
 _GENERAL = ("linux", "ext-container", "generic_vm", "vr-linux", "freebsd", "openbsd")
-_HOSTS = ("host", "k8s-kind", "keysight_ixia-c-one", "ostinato", "spirent_stc", "rtbrick_bngblaster")
+_HOSTS = (
+    "host",
+    "k8s-kind",
+    "keysight_ixia-c-one",
+    "ostinato",
+    "spirent_stc",
+    "rtbrick_bngblaster",
+    "cisco_trex",
+)
 _ROUTER_IMAGE = re.compile(
     r"(?<![a-z])(frr|frrouting|quagga|bird|vyos|openwrt|holo|freertr|cumulus|cvx|sonic|vpp|xorp|crpd|ceos"
-    r"|srlinux|xrd|routeros|openvswitch|ovs|router)(?![a-z])"
+    r"|srlinux|xrd|routeros|openvswitch|ovs|router|cx|gobgp|openbgpd)(?![a-z])"
 )
+# A router's project makes images for its test hosts, too.
+_HOST_IMAGE = re.compile(r"(?<![a-z])(client|host|server|mgmt|multitool)(?![a-z])[^/]*$")
 
 
 class _Naming(NamedTuple):
@@ -44,15 +54,21 @@ def lab_device(name: str, kind: str, image: str, attributes: dict[str, str]) -> 
     words = [text for key, text in attributes.items() if re.search("role|group|icon|type|function|tier", key)]
     if kind in _HOSTS or any(map(is_out_of_band, words)):
         device.forwards = False
-    elif kind in _GENERAL:
+    elif kind in _GENERAL or (image and not kind):
         stated = [text for key, text in attributes.items() if key.endswith("role")]
         if any(role_of(text) == "host" for text in words) or "host" in map(role_of, _flags(attributes)):
             device.forwards = False
-        elif not _ROUTER_IMAGE.search(image.lower()) and "forwards" not in map(role_of, stated):
-            device.unsure = f"it is a {kind} node, and " + (
+        elif not _is_router(image.lower()) and "forwards" not in map(role_of, stated):
+            device.unsure = f"it is a {kind or 'plain'} node, and " + (
                 f"its image {shown(image)} is no known router" if image else "has no image"
             )
+    elif role_of(role := attributes.get("role", "")) == "host":
+        device.unsure = f"it is of a router's kind, but its role is {shown(role)}"
     return device
+
+
+def _is_router(image: str) -> bool:
+    return bool(_ROUTER_IMAGE.search(image)) and not _HOST_IMAGE.search(image)
 
 
 def _flags(attributes: dict[str, str]) -> list[str]:

@@ -10,7 +10,7 @@ from connector.inputs.inventory.listings import Listing, Worry
 from connector.inputs.inventory.port_book import Layer, Port, PortBook
 from connector.inputs.inventory.words import kind_of, service_of
 from connector.inputs.text import shown
-from connector.ports import looks_like_port, port_key
+from connector.ports import looks_like_port, port_key, utility_of
 
 _LAYER_OF = {"bundle": Layer.BUNDLE, "vlan": Layer.VLAN, "tunnel": Layer.TUNNEL}
 _NO_TRAFFIC = {"management": "management links", "power": "power cables", "console": "console cables"}
@@ -107,7 +107,10 @@ class LinkRules:
             return f"links of devices that are {word.lower()[:40]}"
         if any(self._ports.is_management(device, port) for device, port in claim.ports()):
             return _NO_TRAFFIC["management"]
-        return next(filter(None, (_NO_TRAFFIC.get(kind_of(word) or "") for word in listing.kinds)), None)
+        # A neighbour may describe its port as `power to rack 4`, but a device knows its own.
+        own = (claim.near,) if listing.reported else (claim.near, claim.far)
+        kinds = [*map(kind_of, listing.kinds), *(utility_of(port.name) for port in own if port)]
+        return next((_NO_TRAFFIC[kind] for kind in kinds if kind in _NO_TRAFFIC), None)
 
     def _between(self, claims: list[Claim], habits: Habits) -> list[Link]:
         """Only the lowest layer counts: the others ride on it."""
@@ -120,6 +123,9 @@ class LinkRules:
             cables = working[:1]
         if above:
             self._left_out[_RIDERS] += sum(not claim.is_down for claim in above)
+        if len(cables) > 1 and any(map(_is_on_sockets, cables)):
+            for cable in cables:
+                cable.may_ride = bool(cable.keys) and not _is_on_sockets(cable)
         bundles = [claim for claim in above if claim.layer == Layer.BUNDLE]
         links = []
         for cable in cables:
@@ -173,6 +179,12 @@ class LinkRules:
             remark = (
                 f"this link of {shown(a)} and {shown(b)} may be another one listed again; "
                 "write both its ports as the devices name them, or give it an id"
+            )
+            link.worries.append((first.line, Worry("shared_port", link.spec.derived_id(), remark)))
+        if cable.may_ride:
+            remark = (
+                f"{shown(first.a.port or first.b.port)} is no known name of a socket, so it may ride on "
+                f"another cable between {shown(a)} and {shown(b)}; if it has its own, give it a cable_id"
             )
             link.worries.append((first.line, Worry("shared_port", link.spec.derived_id(), remark)))
         return link
@@ -243,6 +255,14 @@ def _layer(claim: Claim) -> Layer:
 
 def _is_socket(port: Port) -> bool:
     return port.layer == Layer.CABLE and looks_like_port(port.base)
+
+
+def _is_on_sockets(cable: Cable) -> bool:
+    """Whether it surely is a cable: a port of it has a socket's name, or it has a cable's id."""
+    return any(
+        claim.listing.carriers or any(_is_socket(port) or port.base.isdecimal() for _, port in claim.ports())
+        for claim in cable.claims
+    )
 
 
 def _port_name(cable: Cable, device: str) -> str | None:

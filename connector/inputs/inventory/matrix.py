@@ -47,9 +47,22 @@ def refuse_matrix(document: Document, table: Iterable[list[str]], *, is_whole: b
         and (not all(map(_ENTRY.fullmatch, labels)) or not head[0].isdecimal() or len(head) < len(body[0]))
         and max(map(len, body)) > 2
     )
-    shapes = (rows, body, [row[1:] for row in rows]) if is_whole else ()
+    # Leaves down the side and spines across the top.
+    is_ticked = (
+        min(len(body), len(head) - 1) > 1
+        and len(set(labels)) == len(labels)
+        and not any(map(_ENTRY.fullmatch, labels + head[1:2]))
+        and all(len(row) == len(head) and {*row[1:]} <= {"0", "1", "x", "X", ""} for row in body)
+        and any("1" in row[2:] or "x" in row[2:] for row in body)
+    )
+    shapes = (
+        (rows, body, [row[1:] for row in rows], [row[:-1] for row in rows if not any(row[-1:])])
+        if is_whole
+        else ()
+    )
     if (
         is_headed
+        or (is_ticked and is_whole)
         or (len(labels) > 2 and labels == head[1:] and not head[0].isdecimal())
         or any(map(_is_square, shapes))
     ):

@@ -12,27 +12,24 @@ from connector.inputs.inventory.inventory import Inventory
 from connector.inputs.inventory.listings import Device, End, Listing
 from connector.inputs.inventory.names import distinct_names
 from connector.inputs.text import shown
+from connector.ports import utility_of
 
 INTERFACE = "interface"
 _INDIRECT = ("cables to patch panels", "cables to circuits")
 _KINDS = {
     "power": "power cables",
     "console": "console cables",
+    "panel": _INDIRECT[0],
     "frontport": _INDIRECT[0],
     "rearport": _INDIRECT[0],
     "circuit": _INDIRECT[1],
 }
 # Where an export does not say what a cable ends on, names have to.
-_KIND_BY_PORT = {
-    "power": re.compile(r"(psu?|pem|pwr|power|outlet|inlet)(?![a-z])", re.IGNORECASE),
-    "console": re.compile(r"(console|con|aux|tty[a-z]*)(?![a-z])", re.IGNORECASE),
-    "frontport": re.compile(r"(front|rear)", re.IGNORECASE),
-}
 _KIND_BY_DEVICE = {
     "power": re.compile(r"(?<![a-z])pdu(?![a-z])", re.IGNORECASE),
-    "frontport": re.compile(r"patch|panel|(?<![a-z])(pp|odf)(?![a-z])", re.IGNORECASE),
+    "panel": re.compile(r"patch|panel|(?<![a-z])(pp|odf)(?![a-z])", re.IGNORECASE),
 }
-_PANEL_PORT = re.compile(r"(port|[fr]p?|lc|sc|mpo)?[ -]?\d+[a-z]?", re.IGNORECASE)
+_PANEL_PORT = re.compile(r"(port|[fr]p?|lc|sc|mpo)?[ -]?\d+[a-z]?|[a-z]-?0\d|\d+ ?[-+&] ?\d+", re.IGNORECASE)
 
 
 class Termination(NamedTuple):
@@ -59,9 +56,8 @@ class Export:
 def kind_by_name(device: str, port: str, cable_type: str = "") -> str:
     if cable_type.lower() == "power":
         return "power"
-    kinds = [kind for kind, pattern in _KIND_BY_PORT.items() if pattern.match(port)]
-    kinds += [kind for kind, pattern in _KIND_BY_DEVICE.items() if pattern.search(device)]
-    return kinds[0] if kinds else INTERFACE if device else "circuit"
+    kinds = (kind for kind, pattern in _KIND_BY_DEVICE.items() if pattern.search(device))
+    return utility_of(port) or next(kinds, INTERFACE if device else "circuit")
 
 
 def export_inventory(builder: InventoryBuilder, export: Export) -> Inventory:
@@ -124,4 +120,5 @@ def _possible_panels(ends: Iterable[End]) -> list[str]:
     is_like: dict[str, bool] = {}
     for end in ends:
         is_like[end.device] = is_like.get(end.device, True) and bool(_PANEL_PORT.fullmatch(end.port or ""))
-    return [device for device, is_panel in is_like.items() if is_panel]
+    # Where every device numbers its ports so, that is how the switches do it.
+    return [] if all(is_like.values()) else [device for device, is_panel in is_like.items() if is_panel]

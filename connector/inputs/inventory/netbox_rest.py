@@ -6,7 +6,7 @@ from typing import Any
 
 from connector.inputs.inventory.builder import InventoryBuilder
 from connector.inputs.inventory.inventory import Inventory
-from connector.inputs.inventory.listings import End, Listing
+from connector.inputs.inventory.listings import End, Listing, Worry
 from connector.inputs.inventory.netbox_cables import (
     INTERFACE,
     Cable,
@@ -19,13 +19,15 @@ from connector.inputs.inventory.nodes import device_of
 from connector.inputs.inventory.pages import check_pages, doubt_pages
 from connector.inputs.inventory.roles import role_of
 from connector.inputs.inventory.values import flattened, list_in, name_of, object_of, text_of
-from connector.inputs.text import Document, ReadOptions, heading_key
+from connector.inputs.inventory.words import denies_service, hints_at_no_path, is_feature
+from connector.inputs.text import Document, ReadOptions, heading_key, shown
 
 _CABLE_MARKS = ("a_terminations", "termination_a")
 # The traced far end, or failing that whatever the cable ends on.
 _FAR_ENDS = ("connected_endpoints", "connected_endpoint", "connected_interface", "link_peers", "cable_peer")
 _DEVICE_MARKS = ("interfaces", "device_type", "role", "device_role", "site", "rack", "location")
 _GRAPHQL_LIST = re.compile(r"(cable|interface|device)(_list|s)")
+_WRITTEN = ("tags", "custom_fields", "description", "vrf", "role")
 _LOGICAL = ("virtual", "bridge", "lag")
 
 
@@ -104,6 +106,17 @@ def _status(item: dict[str, Any]) -> tuple[str, ...]:
     return (word,) if word else (f"status {status.get('id')}",) if isinstance(status, dict) else ()
 
 
+def _worries(item: dict[str, Any]) -> tuple[Worry, ...]:
+    """What people have written on a cable or an interface, where it suggests that no traffic passes."""
+    written = {key: item[key] for key in _WRITTEN if item.get(key)}
+    return tuple(
+        Worry("ignored_column", key, f"{shown(key)} was ignored, but says {shown(text)}; set the status")
+        for key, cell in (flattened(written) if written else {}).items()
+        for text in cell.split("\n")
+        if not is_feature(key) and (hints_at_no_path(text) or denies_service(key, text))
+    )
+
+
 def _texts(*values: object) -> tuple[str, ...]:
     return tuple(filter(None, map(name_of, values)))
 
@@ -136,6 +149,8 @@ class _Reader:
             self.export.ports.append(near)
             return
         about = self._about(object_of(port.get("cable")))
+        about.worries += _worries(port)
+        about.states += _status(object_of(port.get("wireless_link")))
         if port.get(f"{key}_reachable") is False and far:
             about.states += ("unreachable",)
         for peer in self._several(port.get("link_peers") or port.get("cable_peer")):
@@ -205,6 +220,7 @@ class _Reader:
             carriers=tuple(f"cable {number}" for number in _texts(cable.get("id"))),
             kinds=_texts(cable.get("type")),
             reported=False,
+            worries=_worries(cable),
             attributes=self._attributes(cable),
         )
 

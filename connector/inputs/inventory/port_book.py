@@ -5,7 +5,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from connector.inputs.inventory.listings import End
-from connector.ports import is_bundle, is_management, is_tunnel, is_virtual, parent_port, port_key
+from connector.ports import is_bundle, is_management, is_tunnel, is_virtual, parent_port, port_key, utility_of
 
 # Names that carry traffic on some devices, each with the other ports of a device on which it does not.
 _MANAGEMENT_BESIDE = [
@@ -14,6 +14,8 @@ _MANAGEMENT_BESIDE = [
         (r"eth0", r"swp\d+(s\d)?|Ethernet\d+|e\d+-\d+|ethernet-\d+/\d+"),
         (r"em[01](\.0)?", r"([gx]e|et)-\d+/\d+/\d+.*"),
         (r"Gi(gabitEthernet|g)? ?0/0|Fa(stEthernet)? ?0", r"(Gi|Te|Tw|Fo|Hu)[A-Za-z]* ?[1-9]/[01]/\d+"),
+        (r"Fa(stEthernet)? ?1", r"(Gi|Te)[A-Za-z]* ?\d/\d+"),
+        (r"[AB]/1", r"\d+/\d+/c?\d+.*"),
         (r"Gi(gabitEthernet|g)? ?0", r"(Gi|Te|Hu)[A-Za-z]* ?\d/\d/\d+"),
     )
 ]
@@ -93,6 +95,10 @@ class PortBook:
             name.fullmatch(port.name) and self._has_port_like(device, company)
             for name, company in _MANAGEMENT_BESIDE
         )
+
+    def panels(self) -> list[str]:
+        """The devices with front or rear ports."""
+        return [device for device, names in self._names.items() if "panel" in map(utility_of, names)]
 
     def _has_port_like(self, device: str, pattern: re.Pattern[str]) -> bool:
         if (key := (device, pattern.pattern)) not in self._companies:

@@ -8,9 +8,18 @@ from connector.inputs.inventory.builder import InventoryBuilder
 from connector.inputs.inventory.keys import Side, meaning_of, names_a_neighbour, sides_of
 from connector.inputs.inventory.listings import Device, End, Listing, Worry
 from connector.inputs.inventory.roles import capability_role, role_of
-from connector.inputs.inventory.words import hints_at_no_path, is_set, named, service_of
+from connector.inputs.inventory.words import (
+    denies_service,
+    hints_at_no_path,
+    is_feature,
+    is_identifier,
+    is_set,
+    named,
+    service_of,
+)
 from connector.inputs.text import heading_key, shown
 from connector.inputs.text.headings import NO_COLUMN
+from connector.inputs.text.vocabulary import present
 from connector.ports import looks_like_port
 
 Record = Mapping[str, str]
@@ -25,8 +34,12 @@ _FIELDS: dict[str, tuple[Side, str]] = {
 }
 _OF_A_DEVICE = ("device", "role", "capabilities", "hint", "device state")
 _OF_AN_END = (*_OF_A_DEVICE[1:], "bundle", "parent")
-_PROSE = ("kind", "label", "port text")
+_PROSE = ("kind", "label", "cable", "port text")
 _ENDED = re.compile(r"(decom|disconnect|removed|retired|ceased|deleted|terminat(ed|iondate))")
+_A_DATE = re.compile(r"\d[-/. ]\w+[-/. ]\d|\d{4}-\d\d")
+_STATE_LIKE = re.compile("state|status|health|phase|stage|condition")
+# Rows that differ in one of these may be one cable.
+_CHANNEL = re.compile(r"(vlan|vrf|vni|unit|subinterface|protocol|proto|af|afi|addressfamily)(id|name)?")
 _BOOKKEEPING = ("id", "key", "ts", "network")
 _SAMPLE = 200
 
@@ -51,7 +64,10 @@ class Layout:
         read = {key for keys in self._keys.values() for key in keys} | {*_BOOKKEEPING}
         self.ignored = [key for key in self._order if key not in read]
         prose = [key for (_, thing), keys in self._keys.items() if thing in _PROSE for key in keys]
-        self._unread = self.ignored + prose
+        self._unread = [key for key in self.ignored + prose if _could_tell(records, key)]
+        self._state_like = {key for key in self.ignored if _holds_states(records, key)}
+        self._channels = [key for key in self.ignored if _CHANNEL.fullmatch(heading_key(key))]
+        self._first_channels: dict[tuple[str, str], list[str | None]] = {}
         self._things = {thing for _, thing in self._keys}
         self._is_plain = not (self.ignored or self._stray_ports) and self._things <= {"device", "port"}
 
@@ -75,7 +91,9 @@ class Layout:
         headed = self._keys.pop(("", "port"), [])
         if not missing:
             return []
-        firm = {key for (_, thing), keys in self._keys.items() if thing != "label" for key in keys}
+        firm = {
+            key for (_, thing), keys in self._keys.items() if thing not in ("label", "cable") for key in keys
+        }
         loose = [key for key in self._order if key not in firm and key not in _BOOKKEEPING]
         loose = [key for key in loose if key in headed or _holds_ports(records, key)]
         pair = list(loose) if len(loose) == len(missing) == 2 else []
@@ -143,14 +161,23 @@ class Layout:
         if not things.isdisjoint(("state", "on", "off")):
             listing.states = tuple(state for side in _ANY for state in self._states(record, side))
         listing.kinds, circuits = self._cells(record, "kind"), self._cells(record, "carrier")
-        # `dark fibre` under the heading `circuit` is no one circuit.
-        listing.carriers = tuple(name for name in circuits if re.search(r"\d", name))
-        listing.labels = circuits + self._cells(record, "label")
+        cables = self._cells(record, "cable")
+        # Each rack may number its own cables, so equal labels are strands only between the same devices.
+        strands = (f"{name} of {min(a, b)} and {max(a, b)}" for name in filter(is_identifier, cables))
+        listing.carriers = (*filter(is_identifier, circuits), *strands)
+        listing.labels = circuits + cables + self._cells(record, "label")
         if any(map(is_set, self._cells(record, "management"))):
             listing.kinds += ("management",)
         if self._builder.options.group_by:
             listing.attributes = {heading_key(key): cell for key, cell in record.items()}
         listing.worries = self._worries(record)
+        if self._channels and not (listing.a.port or listing.b.port or listing.labels or listing.link):
+            channel = [record.get(key) for key in self._channels]
+            if self._first_channels.setdefault((a, b), channel) != channel:
+                remark = (
+                    f"{shown(a)} and {shown(b)} may be listed once for each {self._channels[0]}; add ports"
+                )
+                listing.worries += (Worry("shared_port", f"{a}--{b}", remark),)
         return listing
 
     def _cells(self, record: Record, thing: str) -> tuple[str, ...]:
@@ -205,10 +232,11 @@ class Layout:
                 worries.append(_ignored(key, "holds ports, but of which end is not known", "a_port"))
         for key in self._unread:
             cell = record.get(key)
-            if not cell or cell.replace(".", "").isdecimal() or not named(cell):
+            if not cell or (len(cell) > 1 and cell.replace(".", "").isdecimal()) or not present(cell):
                 continue
-            has_ended = _ENDED.match(heading_key(key)) and service_of(cell) != "down"
-            if hints_at_no_path(cell) or has_ended:
+            has_ended = _ENDED.match(heading_key(key)) and (is_set(cell) or _A_DATE.search(cell))
+            is_not_up = key in self._state_like and service_of(cell) != "up"
+            if hints_at_no_path(cell) or has_ended or is_not_up or denies_service(heading_key(key), cell):
                 worries.append(_ignored(key, f"says {shown(cell)} here", "state"))
             elif cell.isalpha() and role_of(cell) == "host" and key in self.ignored:
                 worries.append(_ignored(key, f"says {shown(cell)}, so an end may not forward", None))
@@ -221,6 +249,8 @@ _ANY: tuple[Side, ...] = ("", *_SIDES)
 
 def _switch(cell: str, key: str, sense: str) -> str:
     """The state that a yes or no under such a heading as `enabled` or `planned` comes to."""
+    if len(cell) > 1 and cell.replace(".", "").isdecimal():
+        return "up"  # Under `up` and `down`, a number is a speed.
     service = service_of(cell)
     if sense == "on":
         return "disabled" if service == "down" and len(cell) <= 5 else cell
@@ -233,6 +263,23 @@ def _switch(cell: str, key: str, sense: str) -> str:
 def _ignored(key: str, what: str, field: str | None) -> Worry:
     remedy = f"set --column {shown(f'{field}={key}')}" if field else "head it a_role or b_role"
     return Worry("ignored_column", key, f"{shown(key)} was ignored, but {what}; if it matters, {remedy}")
+
+
+def _could_tell(records: Sequence[Record], key: str) -> bool:
+    """What every link has alike, or what is about a feature, does not tell the working ones from the rest."""
+    if is_feature(heading_key(key)):
+        return False
+    first = records[0].get(key)
+    is_uniform = len(records) > 2 and all(record.get(key) == first for record in records)
+    return not is_uniform or bool(_STATE_LIKE.search(heading_key(key)))
+
+
+def _holds_states(records: Sequence[Record], key: str) -> bool:
+    if not _STATE_LIKE.search(heading_key(key)):
+        return False
+    return any(
+        len(cell) > 1 and service_of(cell) == "up" for record in records if (cell := named(record.get(key)))
+    )
 
 
 def _holds_ports(records: Sequence[Record], key: str) -> bool:

@@ -13,19 +13,20 @@ Role = Literal["forwards", "host", "unsure"]
 _WORDS: dict[Role, str] = {
     "forwards": "router rtr switch sw bridge hub leaf spine superspine borderleaf tor eor firewall fw "
     "gw l3leaf l2leaf l3spine l2spine torrouter leafrouter spinerouter p pe ce cpe asbr abr bng bras olt "
-    "dslam roadm mux transponder repeater amplifier fex modem radio lsr ler pop junction gateway",
+    "dslam roadm mux transponder repeater amplifier fex modem radio lsr ler pop junction gateway mls "
+    "dcgw csr ngfw",
     "host": "host server srv hypervisor esx esxi compute storage nas client workstation pc laptop desktop vm "
-    "endpoint endhost phone telephone printer camera station sensor iot pdu ups database db worker "
-    "baremetal tester generator probe collector",
+    "endpoint endhost phone telephone printer camera sensor iot pdu ups database db worker "
+    "baremetal tester generator probe collector vpcs",
     "unsure": "linux appliance balancer loadbalancer lb proxy controller wlc ap wap panel patchpanel odf "
-    "container reflector rr",
+    "container docker reflector rr",
 }
 _ROLE_OF = {word: role for role, words in _WORDS.items() for word in words.split()}
 # These name a layer or a place, so they count only where no word names the thing.
 _LAYERS = (
     "core backbone distribution dist aggregation agg access edge border peering peer transit wan lan metro "
     "fabric provider customer branch campus spoke dci exit network transport optical mesh relay site "
-    "internet upstream security vpn sdwan"
+    "internet upstream security vpn sdwan dwdm mpls"
 )
 _OUT_OF_BAND = re.compile(r"\b(oobm?|out of band|management|mgmt|mgt|console|ipmi|bmc)(switch|tor\w*)?\b")
 _LONGEST_ROLE = 4  # in words; anything longer describes a place
@@ -50,7 +51,7 @@ def role_of(text: str) -> Role | None:
     words = _words(text)
     if len(words) > _LONGEST_ROLE:
         return None
-    if is_out_of_band(text):
+    if is_out_of_band(text) or words in (["station"], ["end", "station"]):
         return "host"
     if words[-2:] == ["access", "point"]:
         return "unsure"

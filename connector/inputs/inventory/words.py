@@ -13,7 +13,8 @@ Kind = Literal["bundle", "vlan", "tunnel", "management", "power", "console"]
 _STATES: dict[Service, str] = {
     "up": "yes y enabled enable live current existing operational production prod inproduction inuse used "
     "lit installed deployed built commissioned inoperation running working established full reachable "
-    "healthy good normal valid linkup adminup operup forwarding degraded is isnr",
+    "healthy good normal valid linkup adminup operup forwarding degraded is isnr provisioned activated "
+    "complete completed delivered patched cabled verified managed fulldr fullbdr fulldrother",
     "down": "no n dead broken cut faulty fault defective damaged unplugged unpatched unreachable lost "
     "suspended shut disable notpresent absent missing linkdown operdown oos notinservice notinuse unused "
     "unlit notoperational nonoperational poweredoff sfpabsent xcvrabsent",
@@ -29,16 +30,42 @@ _KINDS: dict[Kind, str] = {
     "bundle": "lag lacp bundle portchannel etherchannel aggregate bond",
     "vlan": "vlan svi subinterface",
     "tunnel": "tunnel gre ipsec vxlan vti wireguard overlay virtual logical pseudowire lsp bgp ibgp session",
-    "management": "management mgmt mgt oob oobm outofband ipmi bmc",
+    "management": "management mgmt mgt oob oobm outofband ipmi bmc ilo idrac",
     "power": "power",
     "console": "console",
 }
 _KIND_OF = {word: kind for kind, words in _KINDS.items() for word in words.split()}
-_FILLER = re.compile(r"(links?|cables?|ports?|network|connection|interface|only)$")
+_FILLER = re.compile(
+    r"^serial(?=console)|(links?|cables?|cord|ports?|network|connection|interface|only|vpn)$"
+)
 _TROUBLE = re.compile(
     r"\b(planned|planning|proposed|future|decom\w*|disconnected|disabled|unplugged|retired|removed|ceased"
     r"|dead|broken|faulty|(is|link|admin|shut) ?down|under construction|out of service"
-    r"|not (yet )?(in use|in service|built|installed|connected|live|patched))\b",
+    r"|not (yet )?(in use|in service|built|installed|connected|live|patched|cabled|delivered|lit|active))\b"
+    r"|^(down|mgmt|oob|out.of.band)(?![a-z])",
+    re.IGNORECASE,
+)
+# The trouble is over, or what is planned is a change to a link that works.
+_HARMLESS = re.compile(r"\b(replaced|repaired|fixed|upgrades?)\b", re.IGNORECASE)
+_TICKS = ("\u2713", "\u2714")
+_QUESTION = re.compile(r"(is|has)?(?:admin|oper(?!ational$)|link|port|device|node|flags)?(.+)")
+_NEEDED = re.compile(
+    r"exists|built|installed|deployed|cabled|patched|commissioned|lit|connected|enabled|up|active|live|online"
+    r"|operational|working|available|reachable|inuse|inservice"
+)
+_FEATURE = re.compile(
+    r"(lacp|poe|bfd|r?stp|macsec|lldp|cdp|fec|udld|autoneg|dot1x|qos|flowcontrol|monitor|alert|encrypt|snmp"
+    r"|protect|ipv6|mpls|ldp|pim|portfast|bpdu|storm|jumbo|billing|contract|invoice)(?!state$)"
+)
+_NO_DEVICE = re.compile(
+    r"[(<\[]?([-\u2013\u2014?]+|#?n/a|#ref!|null|none|nan|unknown|tb[acd]|unused|spare|empty"
+    r"|not?[- _](advertised|connected|used|neighbou?rs?))[)>\]]?",
+    re.IGNORECASE,
+)
+_MAYBE_NO_DEVICE = ("free", "open", "reserved", "disabled", "planned", "future", "unassigned")
+_MEDIUM = re.compile(
+    r"\b(cat ?\d\w?|o[ms]\d|rj-?\d+|q?sfp\w*|mpo-?\d+|(stm|oc|otu|ds)-?\d{1,3}|[te][13]|l[123]\w*vpn"
+    r"|\d+g?base[\w-]*|(\d+ ?x ?)?\d+(\.\d+)? ?([gmt](b|be|bit|bps|e|ig|ige)?|ft|km))\b",
     re.IGNORECASE,
 )
 _PLACEHOLDER = re.compile(r"[-?_.*x]+|tb[acd]|unknown|undefined|not advertised|n\.?a\.?|~.*~", re.IGNORECASE)
@@ -50,14 +77,15 @@ def service_of(word: str) -> Service:
     >>> [service_of(word) for word in ("Active", "up/down", "STATUS_PLANNED", "awaiting survey")]
     ['up', 'down', 'unbuilt', 'unknown']
     """
-    if not present(word):
+    if not present(word) or word in _TICKS:
         return "up"
     if known := _SERVICE.get(heading_key(word).removeprefix("status")):
         return known
     if state := state_of(word.lower().removeprefix("status_")):
         return "up" if state == "up" else "down" if state == "down" else "unbuilt"
     # The administrative state and the line's, as in `up/down`, or the items of a list.
-    parts = {service_of(part.strip()) for part in re.split("[/\n]", word)} if re.search("[/\n]", word) else ()
+    pieces = re.split(r"\(\d\)|[/\n()]", word)
+    parts = {service_of(piece.strip()) for piece in pieces} if len(pieces) > 1 else ()
     worst: tuple[Service, ...] = ("unbuilt", "down", "unknown", "up")
     return next((service for service in worst if service in parts), "unknown")
 
@@ -78,7 +106,50 @@ def hints_at_no_path(text: str) -> bool:
     is_word = len(text) > 3 and text.lower() != "false" and not re.search(r"\d", text)
     if is_word and service_of(text) in ("down", "unbuilt"):
         return True
-    return kind_of(text) in ("management", "tunnel") or _TROUBLE.search(text) is not None
+    return kind_of(text) in ("management", "tunnel") or bool(
+        _TROUBLE.search(text) and not _HARMLESS.search(text)
+    )
+
+
+@lru_cache(maxsize=4096)
+def denies_service(key: str, cell: str) -> bool:
+    """Whether a yes or no under this key takes its owner out of service, or makes it no cable.
+
+    >>> denies_service("installed", "no"), denies_service("isvirtual", "1"), denies_service("lost", "1")
+    (True, True, False)
+    """
+    question = _QUESTION.fullmatch(key)
+    if question is None or (cell in ("0", "1") and not question[1]):
+        return False  # It may be a count.
+    word = question[2]
+    if cell.lower() in ("no", "n", "false", "0"):
+        return _NEEDED.fullmatch(word) is not None
+    is_bad = len(word) > 2 and service_of(word) in ("down", "unbuilt")
+    return is_set(cell) and (is_bad or word in ("virtual", "logical", "tunnel", "overlay"))
+
+
+def is_feature(key: str) -> bool:
+    """Whether the key is about something that may be off while its link works."""
+    return _FEATURE.match(key) is not None
+
+
+def is_filler(name: str) -> bool:
+    """Whether a cell where a device belongs says that there is none."""
+    return _NO_DEVICE.fullmatch(name) is not None
+
+
+def may_be_filler(name: str) -> bool:
+    return is_filler(name) or name.lower() in _MAYBE_NO_DEVICE
+
+
+@lru_cache(maxsize=4096)
+def is_identifier(cell: str) -> bool:
+    """Whether it names one cable or circuit, and not a sort of them.
+
+    >>> [is_identifier(cell) for cell in ("C-100", "dark fibre", "10G wave", "Cat6", "0")]
+    [True, False, False, False, False]
+    """
+    return re.search("[1-9]", _MEDIUM.sub("", cell)) is not None
 
 
 @lru_cache(maxsize=4096)
@@ -89,4 +160,4 @@ def named(cell: str | None) -> str | None:
 
 
 def is_set(flag: str | None) -> bool:
-    return flag is not None and flag.lower() in ("true", "yes", "y", "1", "x", "\u2713", "\u2714")
+    return flag is not None and flag.lower() in ("true", "yes", "y", "1", "x", *_TICKS)

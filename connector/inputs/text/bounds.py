@@ -5,8 +5,10 @@ import re
 from connector.errors import InputError
 from connector.inputs.text.options import ReadOptions
 
-# Byte-order marks and the zeros of UTF-16 may come first.
-_OPENS_DOCUMENT = re.compile(rb"[\s\0\xef\xbb\xbf\xfe\xff]*(?:[\[{<]|(?:strict )?(?:di)?graph\b|Creator\b)")
+# Byte-order marks and the zeros of UTF-16 may come first. `<13>` and `[2026-` open lines of logs.
+_OPENS_DOCUMENT = re.compile(
+    rb"[\s\0\xef\xbb\xbf\xfe\xff]*(?:\{|[\[<](?!\0*\d)|(?:strict )?(?:di)?graph\b|Creator\b)"
+)
 _OPENING_BYTES = 256
 
 

@@ -54,6 +54,7 @@ class Document:
     doubts: list[Event] = field(default_factory=list)  # undated: they hold from the first event on
     # Of a workbook. They share its notes and doubts, and its own text is the sheet most like an inventory.
     sheets: list["Document"] = field(default_factory=list)
+    link_sheets: list["Document"] = field(default_factory=list)  # those that may list today's links
     struck_rows: list[int] = field(default_factory=list)
 
     def place(self, line: int | None = None) -> str:

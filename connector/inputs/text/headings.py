@@ -23,6 +23,7 @@ _LAST_WORD = re.compile(r"(.+)[\s_-](\w+)")
 _FORMAT = re.compile(r"(?:[ymdhs]{1,4}[-/.: T]*){2,6}|24 ?h|planned|scheduled|actual", re.IGNORECASE)
 _FROM_AND_TO = {"from": "start", "to": "end"}
 _A_TIME = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?\b|\d\d?[-./]\w{1,3}[-./](\d{4}$|\d{2,4} )|\d\d?:\d\d(:\d\d)?$")
+_SECOND = re.compile(r"(device|node|router|switch|host|hostname|port|interface)\.1", re.IGNORECASE)
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\d_A-Z]+|\d+")
 
 
@@ -106,7 +107,7 @@ class Headings:
             if (columns := _chosen_columns(headings, heading, positions))
         }
         taken = {column for columns in candidates.values() for column in columns}
-        rest = [(column, heading) for column, heading in enumerate(headings) if column not in taken]
+        rest = [(column, heading) for column, heading in enumerate(_sided(headings)) if column not in taken]
         for column, heading in rest:
             field = self.field(heading)
             edge = _FROM_AND_TO.get(heading_key(split_zone(heading)[0]))
@@ -131,6 +132,15 @@ class Headings:
                 candidates[field] = [column := min(found)[1]]
                 del unused[column]
         return _narrowed(headings, candidates)
+
+
+def _sided(headings: Sequence[str]) -> list[str]:
+    """A data frame heads the second of two equal columns `Port.1`, which is not the port of end 1."""
+    renamed = {}
+    for text in filter(_SECOND.fullmatch, headings):
+        if (first := text.removesuffix(".1")) in headings:
+            renamed |= {first: f"{first} 1", text: f"{first} 2"}
+    return [renamed.get(text, text) for text in headings]
 
 
 def _chosen_columns(headings: Sequence[str], chosen: str, positions: bool) -> list[int]:

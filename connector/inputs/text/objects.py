@@ -16,7 +16,7 @@ from connector.inputs.text.spans import implied_cells
 from connector.inputs.text.vocabulary import SPAN_COLUMNS
 
 # Producers use these words for structures of their own, too.
-_SECONDARY = ("label", "impact", "zone", "duration", "group", "state")
+_SECONDARY = ("label", "impact", "zone", "duration", "group", "state", "work_state", "cancelled")
 
 
 class ObjectReader:
@@ -68,7 +68,7 @@ def texts_of(cells: Mapping[str, Any]) -> dict[str, str]:
     """An object's cells as a table's row would have them."""
     row = {}
     for field, item in cells.items():
-        if isinstance(item, bool) and field == "state":
+        if isinstance(item, bool) and field in ("state", "cancelled"):
             row[field] = str(item).lower()
         elif isinstance(item, bool | list | dict):
             if field not in _SECONDARY:

@@ -21,6 +21,9 @@ STARTS = ("start", "start_date")
 ENDS = ("end", "end_date")
 _ONLY_A_CLOCK = re.compile(r"\d\d?(:\d\d| ?[ap]\.?m\b)(?!.* \d{4}$)", re.IGNORECASE)
 _BARE_CLOCK = re.compile(r"(\d\d??)[.h]?(\d\d)?((?: ?[A-Za-z]{1,4})?)", re.ASCII)
+_ZONE_IN_TITLE = re.compile(
+    r"\b(?:times|time ?zone)\b(?: (?:are|is|in|shown|given)\b)*[ :=,;(]+([\w/+:-]+)", re.I
+)
 _NO_END = ("ongoing", "open", "now", "present")
 
 
@@ -68,6 +71,9 @@ def implied_cells(headings: Mapping[str, str]) -> dict[str, str]:
 
 def table_implied(table: Table) -> dict[str, str]:
     implied = implied_cells({field: table.heading(field) for field in table.fields})
+    stated = _ZONE_IN_TITLE.search(table.title())
+    if stated and is_zone(stated[1]):
+        implied.setdefault("timezone", stated[1])
     return implied | ({DECIMAL_COMMA: ""} if table.separator == ";" else {})
 
 

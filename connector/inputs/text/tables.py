@@ -19,6 +19,7 @@ SPACES = " "
 SEPARATORS = (",", ";", "\t", "|", SPACES)
 _HEADER_SEARCH_LINES = 50
 _SPACED_CELL = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
+_TWO_TIMES = re.compile(r"\d:\d\d,[-\d./ ]{0,12}\d:\d\d")
 _RULE = re.compile(r"[-+=:| ]{3,}")
 
 
@@ -39,8 +40,7 @@ class Table:
 
     def note_unused_columns(self) -> None:
         """Say what is ignored: a port column under an unknown heading would merge parallel links."""
-        above = islice(lines_of(self.document.text), max(self.header_line - 1, 0))
-        if any(text.strip()[:1] not in ("", "#") for text in above):
+        if any(text.strip()[:1] not in ("", "#") for text in self.title().split("\n")):
             self.document.note(self.header_line, "this line is the header, and what is above it is ignored")
         used = set(self.fields.values())
         unused = [shown(text) for column, text in enumerate(self.headings) if text and column not in used]
@@ -50,10 +50,19 @@ class Table:
                 self.header_line, f"columns ignored: {names}; to use one, set --column FIELD=HEADING"
             )
 
-    def unused_cells(self, wanted: Callable[[str], bool]) -> Iterator[tuple[int, str, str]]:
-        """The line, heading and text of each cell in the ignored columns whose headings are wanted."""
+    def title(self) -> str:
+        """All that stands above the header."""
+        return "".join(islice(lines_of(self.document.text), max(self.header_line - 1, 0)))
+
+    def unused_cells(self, wanted: Callable[[str, list[str]], bool]) -> Iterator[tuple[int, str, str]]:
+        """The line, heading and text of each cell in the ignored columns that are wanted, by heading or top."""
         used = set(self.fields.values())
-        columns = [c for c, heading in enumerate(self.headings) if c not in used and wanted(heading)]
+        top = [cells for _, cells in islice(self.rows(on_error=lambda *_: None), _HEADER_SEARCH_LINES)]
+        columns = [
+            c
+            for c, heading in enumerate(self.headings)
+            if c not in used and wanted(heading, [cells[c].strip() for cells in top if c < len(cells)])
+        ]
         for line, cells in self.rows(on_error=lambda *_: None) if columns else ():
             yield from ((line, self.headings[c], cells[c].strip()) for c in columns if c < len(cells))
 
@@ -226,8 +235,16 @@ def read_tables(
         return [read_table(document, vocabulary, shapes, options)]
     for sheet in document.sheets:
         if not any(table.document is sheet for table in tables):
-            sheet.note(None, "this sheet has other headings, and is ignored")
+            pass_over(sheet, is_timed="start" in vocabulary)
     return tables
+
+
+def pass_over(sheet: Document, *, is_timed: bool) -> None:
+    """Ignore a sheet. Among works or outages, one with two times in a row may hold more of them."""
+    sheet.note(None, "this sheet has other headings, and is ignored")
+    if is_timed and _TWO_TIMES.search(sheet.text, 0, 2**16):
+        remark = "this sheet is ignored, but has rows with two times; head it as the others, or set --sheet"
+        sheet.doubt(None, "ignored_column", sheet.name, remark, "missing")
 
 
 def _head(document: Document) -> list[tuple[int, str]]:

@@ -116,9 +116,10 @@ LOOSE_SPAN_COLUMNS = {
 # Times that outrank a plain start or end, if they are filled in.
 OTHER_SPAN_COLUMNS = {
     f"other_{edge}": _last_resorts(
-        *_end_headings("actual extended revised new latest", f"{edge} {edge}_time")
+        *_end_headings("actual extended revised new latest rescheduled backup", f"{edge} {edge}_time"),
+        *others,
     )
-    for edge in ("start", "end")
+    for edge, others in (("start", ()), ("end", ("extended_until", "extended_to")))
 }
 DURATION_COLUMNS = {
     "duration": (
@@ -157,6 +158,7 @@ _STATES = {
 _NOT_IN_SERVICE_YET_OR_STILL = ("planned", "future", "underconstruction", "staged", "decommissioning")
 _BLANKS = ("-", "--", "\u2013", "\u2014", "n/a", "#n/a", "null", "none", "nan", "nat", "\\n")
 _CANCELLED = re.compile(r"(closed|change|work|maintenance)?(cancell?ed|cancel|withdrawn|calledoff|rejected)")
+_REASON = re.compile(r"(?<=celed|elled) *(\(| - |:| by | due to ).*", re.IGNORECASE)
 _NUMBERED = re.compile(r"([^\W\d]*[-_ #]?)\d+(\.0)?")
 
 
@@ -172,17 +174,18 @@ def out_of_service(word: str) -> bool:
 
 def is_cancelled(status: str | None) -> bool:
     """Only a word that leaves no doubt: a postponed or unknown work may still take place."""
-    return bool(status and "?" not in status and _CANCELLED.fullmatch(heading_key(status)))
+    return bool(status and "?" not in status and _CANCELLED.fullmatch(heading_key(_REASON.sub("", status))))
 
 
 def group_names(cell: str, others: Collection[str] = ()) -> list[str]:
-    """The groups in a cell: several if they are numbered alike, or if `others` has one of them alone.
+    """The groups in a cell: several if it is plainly a list, or if `others` has one of them alone.
 
     >>> group_names("101, 102"), group_names("SRLG-1;SRLG-2"), group_names("Room 1, Rack 2")
     (['101', '102'], ['SRLG-1', 'SRLG-2'], ['Room 1, Rack 2'])
     """
     inner = cell.strip("[](){} ")
-    for separator in (r"[,;|\n]| and | & ", r"[,;|\s]"):
+    # `1/2` may be a room and a rack, but `101/102` is two of a kind.
+    for separator in (r"[,;|+\n]| and | & |(?<=\d{3}) ?/ ?(?=\D*\d{3})", r"[,;|\s]"):
         parts = _parts(inner, separator)
         stems = [match[1] for part in parts if (match := _NUMBERED.fullmatch(part))]
         if not parts or len(stems) < len(parts):
@@ -192,7 +195,19 @@ def group_names(cell: str, others: Collection[str] = ()) -> list[str]:
         if not any(stems[1:]) and " " not in inner[len(stems[0]) :].replace(", ", ""):
             return [parts[0], *(stems[0] + part for part in parts[1:])]  # as in "duct 1, 2"
     parts = _parts(inner, r"[,;|/+\n]")
-    return parts if len(parts) > 1 and any(part in others for part in parts) else [cell]
+    return parts if len(parts) > 1 and any(part in others for part in parts) else listed_names(cell)
+
+
+def listed_names(cell: str) -> list[str]:
+    """The items of a cell that is plainly a list. A comma and a space may be part of one name.
+
+    >>> listed_names("north; bridge"), listed_names("D1, B7"), listed_names("Washington, DC")
+    (['north', 'bridge'], ['D1', 'B7'], ['Washington, DC'])
+    """
+    parts = _parts(cell, r"[,;|\n]")
+    are_codes = all(re.search(r"\d", part) and " " not in part for part in parts)
+    parts = parts if are_codes or ", " not in cell else _parts(cell, r"[;|\n]")
+    return parts if len(parts) > 1 else [cell]
 
 
 def _parts(text: str, separator: str) -> list[str]:

@@ -21,6 +21,12 @@ WORK_COLUMNS = {
     **ZONE_COLUMNS,
     **LABEL_COLUMNS,
     "impact": (),
+    "work_state": tuple(
+        f"?{owner}_{word}"
+        for owner in ("ticket", "change", "work", "maintenance")
+        for word in ("status", "state")
+    ),
+    "cancelled": ("?canceled", "?is_cancelled", "?is_canceled"),
 }
 CANCELLED = "cancelled works"
 NO_IMPACT = "works that the carrier says have no impact"
@@ -33,7 +39,8 @@ def _impact(row: Mapping[str, str]) -> str:
 
 
 def why_harmless(row: Mapping[str, str]) -> str | None:
-    if is_cancelled(row.get("state")):
+    is_flagged = row.get("cancelled", "").lower() in ("yes", "y", "true", "1", "x")
+    if is_flagged or is_cancelled(row.get("state") or row.get("work_state")):
         return CANCELLED
     return NO_IMPACT if _impact(row) == "NO-IMPACT" else None
 

@@ -64,6 +64,13 @@ def _key(name: str) -> str:
     return "".join(name.upper().replace("\u2212", "-").split())
 
 
+def is_area(name: str) -> bool:
+    """Whether it is a zone such as `Europe/Berlin`, which can be nothing else."""
+    return (
+        "/" in name and _AREA.fullmatch(name) is not None and not isinstance(zone_named(name, UTC), _Unknown)
+    )
+
+
 def is_zone(name: str) -> bool:
     """Whether a word is meant as a zone. It may still have several meanings."""
     key = _key(name)
