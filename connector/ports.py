@@ -92,6 +92,9 @@ _VLAN = re.compile(
 _OTHER_PORTS = re.compile(
     r"(?:[gx]e|et|xle|fe|so|mge)-\d+/.*|(?:swp|etp|ens|eno|enp|em|wlan|igb|ix|port|q?sfp\D*|pos|\d+ge)\d.*"
 )
+_PLAIN_SOCKET = re.compile(
+    r".*\d[/:][a-z]*\d+|(?:[a-z]|[wl]an|combo|port-|[xc]e|[xt]g|p\d+p|vmnic|[ic]xl)?\d+"
+)
 _SLOT_AND_PORT = re.compile(r"\d+(?:/[a-z]?\d+)+")
 _MANAGEMENT = re.compile(
     r"(?:ma|mg|mgt|mgmt|mgmteth|mgmt-?ethernet|management|management-?ethernet|meth|m-ge|m-?gigabitethernet"
@@ -161,6 +164,11 @@ def looks_like_port(text: str) -> bool:
     return (
         is_listed or is_bundle(text) or any(form.fullmatch(folded) for form in (_OTHER_PORTS, _SLOT_AND_PORT))
     )
+
+
+def may_be_socket(port: str) -> bool:
+    """Wider than `looks_like_port`: also a name with a slot, or one that is too short to be sure of."""
+    return looks_like_port(port) or _PLAIN_SOCKET.fullmatch(_folded(port)) is not None
 
 
 def is_logical(port: str) -> bool:

@@ -118,7 +118,9 @@ class InventoryBuilder:
     def _describe_stand_ins(self) -> None:
         """Taken for a switch, a patch panel or a word for "nothing" would join all that ends on it."""
         reasons = dict.fromkeys(self._ports.panels(), "it has front or rear ports, as a patch panel does")
-        reasons |= dict.fromkeys(filter(may_be_filler, self._devices), "its name may mean no device at all")
+        for name in filter(may_be_filler, self._devices):
+            if sum(name in (each.a.device, each.b.device) for each in self._listings) > 1:
+                reasons[name] = "its name may mean no device at all"
         for name, reason in reasons.items():
             if name in self._devices:
                 self._devices[name] = _merged(

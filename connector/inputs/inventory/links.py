@@ -10,7 +10,7 @@ from connector.inputs.inventory.listings import Listing, Worry
 from connector.inputs.inventory.port_book import Layer, Port, PortBook
 from connector.inputs.inventory.words import kind_of, service_of
 from connector.inputs.text import shown
-from connector.ports import looks_like_port, port_key, utility_of
+from connector.ports import looks_like_port, may_be_socket, port_key, utility_of
 
 _LAYER_OF = {"bundle": Layer.BUNDLE, "vlan": Layer.VLAN, "tunnel": Layer.TUNNEL}
 _NO_TRAFFIC = {"management": "management links", "power": "power cables", "console": "console cables"}
@@ -260,7 +260,7 @@ def _is_socket(port: Port) -> bool:
 def _is_on_sockets(cable: Cable) -> bool:
     """Whether it surely is a cable: a port of it has a socket's name, or it has a cable's id."""
     return any(
-        claim.listing.carriers or any(_is_socket(port) or port.base.isdecimal() for _, port in claim.ports())
+        claim.listing.carriers or any(may_be_socket(port.base) for _, port in claim.ports())
         for claim in cable.claims
     )
 

@@ -53,7 +53,7 @@ def device_of(name: str, attributes: Attributes, line: int | None = None) -> Dev
             device.states += (f"{key}: {cell}",)  # which is no known state, and so is doubted
         elif _suggests_a_host(name, key, cell):
             device.unsure = f"its {key} is {shown(cell)}"
-    if (kind := attributes.get("type", "")) and service_of(kind) == "unbuilt":
+    if (kind := attributes.get("type", "")) and service_of(kind.split()[0]) == "unbuilt":
         device.states += (f"type: {kind}",)
     return device
 

@@ -35,7 +35,7 @@ _FIELDS: dict[str, tuple[Side, str]] = {
 _OF_A_DEVICE = ("device", "role", "capabilities", "hint", "device state")
 _OF_AN_END = (*_OF_A_DEVICE[1:], "bundle", "parent")
 _PROSE = ("kind", "label", "cable", "port text")
-_ENDED = re.compile(r"(decom|disconnect|removed|retired|ceased|deleted|terminat(ed|iondate))")
+_ENDED = re.compile(r"(decom|disconnect|removed|retired|ceased|deleted|terminat(ed|iondate)|valid(to|until))")
 _A_DATE = re.compile(r"\d[-/. ]\w+[-/. ]\d|\d{4}-\d\d")
 _STATE_LIKE = re.compile("state|status|health|phase|stage|condition")
 # Rows that differ in one of these may be one cable.
@@ -56,6 +56,10 @@ class Layout:
         far = self._keys.get(("b", "device"), [""])[0]
         self.reported = ("a", "device") not in self._keys or names_a_neighbour(heading_key(far))
         if self.reported:
+            # As routers print it, what follows a neighbour's name is about the neighbour.
+            self._keys.setdefault(("b", "capabilities"), []).extend(self._keys.pop(("", "capabilities"), []))
+            platforms = [key for key in self._order if heading_key(key) == "platform"]
+            self._keys.setdefault(("b", "hint"), []).extend(platforms)
             for thing in _OF_A_DEVICE:
                 self._keys.setdefault(("a", thing), []).extend(self._keys.pop(("", thing), []))
         self._keys.setdefault(("", "kind"), []).extend(self._keys.pop(("", "role"), []))
@@ -234,7 +238,9 @@ class Layout:
             cell = record.get(key)
             if not cell or (len(cell) > 1 and cell.replace(".", "").isdecimal()) or not present(cell):
                 continue
-            has_ended = _ENDED.match(heading_key(key)) and (is_set(cell) or _A_DATE.search(cell))
+            has_ended = _ENDED.match(heading_key(key)) and (
+                is_set(cell) or (_A_DATE.search(cell) and "9999" not in cell)
+            )
             is_not_up = key in self._state_like and service_of(cell) != "up"
             if hints_at_no_path(cell) or has_ended or is_not_up or denies_service(heading_key(key), cell):
                 worries.append(_ignored(key, f"says {shown(cell)} here", "state"))

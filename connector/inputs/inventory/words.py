@@ -40,7 +40,7 @@ _FILLER = re.compile(
 )
 _TROUBLE = re.compile(
     r"\b(planned|planning|proposed|future|decom\w*|disconnected|disabled|unplugged|retired|removed|ceased"
-    r"|dead|broken|faulty|(is|link|admin|shut) ?down|under construction|out of service"
+    r"|dead|broken|faulty|(is|link|admin|shut) ?down|under construction|to be built|out of service"
     r"|not (yet )?(in use|in service|built|installed|connected|live|patched|cabled|delivered|lit|active))\b"
     r"|^(down|mgmt|oob|out.of.band)(?![a-z])",
     re.IGNORECASE,

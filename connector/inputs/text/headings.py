@@ -136,7 +136,7 @@ class Headings:
 
 def _sided(headings: Sequence[str]) -> list[str]:
     """A data frame heads the second of two equal columns `Port.1`, which is not the port of end 1."""
-    renamed = {}
+    renamed: dict[str, str] = {}
     for text in filter(_SECOND.fullmatch, headings):
         if (first := text.removesuffix(".1")) in headings:
             renamed |= {first: f"{first} 1", text: f"{first} 2"}

@@ -55,7 +55,7 @@ class Table:
         return "".join(islice(lines_of(self.document.text), max(self.header_line - 1, 0)))
 
     def unused_cells(self, wanted: Callable[[str, list[str]], bool]) -> Iterator[tuple[int, str, str]]:
-        """The line, heading and text of each cell in the ignored columns that are wanted, by heading or top."""
+        """The line, heading and text of the ignored cells. `wanted` sees a heading and the first cells."""
         used = set(self.fields.values())
         top = [cells for _, cells in islice(self.rows(on_error=lambda *_: None), _HEADER_SEARCH_LINES)]
         columns = [

@@ -44,7 +44,7 @@ def test_the_options_settle_what_a_file_leaves_open(offconn):
 def test_what_was_skipped_goes_to_standard_error_as_plain_text(offconn, tmp_path):
     (tmp_path / "net").write_text("x y\n")
     result = offconn("convert", "-", "--topology", tmp_path / "net", stdin="a,b,start,end\nx,\x1b[2J,1,2\n")
-    assert [event["type"] for event in events(result)] == ["link_up", "link_failed", "doubt", "link_restored"]
+    assert [event["type"] for event in events(result)] == ["link_up", "doubt", "link_failed", "link_restored"]
     assert "doubt (nothing_fits): <stdin>: no row fits" in result.stderr
     assert "skipped outages of links or devices that the topology lacks: 1" in result.stderr
     assert "\x1b" not in result.stderr

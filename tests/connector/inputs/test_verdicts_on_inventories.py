@@ -50,7 +50,7 @@ def workbook(**sheets):
         *(("1/1/1", name, "failed") for name in ("OOB Mgmt", "Management Port", "A/1", "Console", "PSU1")),
         ("Gi0/1", "zt0", "unsure"),
         ("eth1", "wlan0", "passed"),
-        ("x1", "x2", "passed"),
+        *(("Gi0/1", name, "passed") for name in ("x1", "wan1", "1:49", "WGE1/0/1")),
     ],
 )
 def test_what_is_listed_beside_a_cable(result, port, other, expected):
@@ -83,6 +83,8 @@ def test_lanes_of_one_socket(result, name, expected):
         (f"{NEIGHBOURS}elm,e1,oak,e1\nelm,e2,(none),\noak,e2,(none),\n", "failed"),
         (f"{NEIGHBOURS}elm,e1,oak,e1\nelm,e2,unknown,e1\noak,e2,unknown,e2\n", "unsure"),
         (f"{NEIGHBOURS}elm,e1,oak,e1\nelm,e2,x1,Front 1\noak,e2,x1,Front 7\n", "unsure"),
+        (f"{NEIGHBOURS[:-1]},capabilities\nelm,e1,oak,e1,R\nelm,e2,x,e1,H\noak,e2,x,e2,H\n", "failed"),
+        (f"{NEIGHBOURS[:-1]},platform\nelm,e1,oak,e1,N9K\nelm,e2,x,e1,ESXi\noak,e2,x,e2,ESXi\n", "failed"),
         ("Switch,Port,Connected To,Connected Port\nelm,e1,oak,e1\nelm,e2,oak,e2\n", "passed"),
     ],
 )
@@ -96,6 +98,7 @@ def test_second_paths(result, table, expected):
         ("Installed", "yes", "no", "unsure"),
         ("Operational", "yes", "no", "unsure"),
         ("is_virtual", "0", "1", "unsure"),
+        ("valid_to", "9999-12-31", "2021-01-01", "unsure"),
         ("health", "ok", "critical", "unsure"),
         ("vrf", "default", "Mgmt-vrf", "unsure"),
         ("notes", "", "not yet cabled", "unsure"),
@@ -116,6 +119,7 @@ def test_a_further_column(result, heading, usual, odd, expected):
     ("attributes", "expected"),
     [
         *(({key: True}, "unsure") for key in ("disabled", "planned", "host")),
+        ({"type": "Planned PoP"}, "unsure"),
         ({"is_active": False}, "unsure"),
         ({"os": "ubuntu"}, "unsure"),
         ({"os": "ubuntu", "role": "router"}, "passed"),

@@ -24,8 +24,9 @@ PACKINGS = [bytes, gzip.compress, bz2.compress, lzma.compress]
         (b"a,b\n" + b"x" * 1000 + b"\ny", b"a,b\n" + b"x" * 1001 + b"\ny", "line 2 .*--max-line"),
         (b'{"a":"' + b"x" * 4992 + b'"}', b'{"a":"' + b"x" * 4993 + b'"}', "--max-document"),
         (b"<?xml?>\n<g>" + b"x" * 4000, b"<?xml?>\n<g>" + b"x" * 5000, "line 2 .*--max-document"),
+        (b"<13>" + b"x" * 996, b"<13>" + b"x" * 997, "--max-line"),
     ],
-    ids=["rows", "old-mac-rows", "objects", "line", "json", "xml"],
+    ids=["rows", "old-mac-rows", "objects", "line", "json", "xml", "syslog"],
 )
 def test_a_file_is_read_up_to_each_limit_and_refused_past_it(pack, within, past, flag):
     assert len(decode_document("f", pack(within), SMALL).text) == len(within)
