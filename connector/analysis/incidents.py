@@ -4,14 +4,14 @@ Each moment that a pair spends below its former level is charged to one cause: t
 level did. If those come back and the level does not, it passes to what failed meanwhile and is still out.
 """
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from connector.analysis.audit import Audit, History
-from connector.analysis.exposure import CUT_OFF, REDUNDANT, RETIRED_AFTER, is_retired, level_of, spells
+from connector.analysis.exposure import CUT_OFF, REDUNDANT, RETIRED_AFTER, is_retired, level_of
 from connector.analysis.outages import FOR_EVER, Outage
 from connector.analysis.story import instant_of
 from connector.verdicts import Pair, Verdict
@@ -109,19 +109,27 @@ class _Stretch(NamedTuple):
 
 def _stretches(intervals: Sequence[Verdict], links_only: bool) -> Iterator[_Stretch]:
     """The weak intervals that follow a drop."""
-    ends_well = {one.until for one in intervals if level_of(one, links_only) >= REDUNDANT}
-    for spell in spells(intervals, lambda interval: level_of(interval, links_only) < REDUNDANT):
-        drops: tuple[int, ...] = ()
-        before = REDUNDANT if spell[0].since in ends_well else CUT_OFF
-        for interval in spell:
-            level, since, until = level_of(interval, links_only), interval.since, interval.until
-            if before == REDUNDANT or (drops and level < before):
-                drops = (*drops[:1], since, *drops[1:_MOST_HANDOVERS])  # the first, then the latest first
-            if level == CUT_OFF < before:
-                yield _Stretch(level, (since,), since, until, until)
-            elif drops and level != CUT_OFF:
-                yield _Stretch(level, drops, since, until, spell[-1].until)
-            before = level
+    weak: list[tuple[int, tuple[int, ...], int, int | None]] = []  # since the pair was last redundant
+    drops: tuple[int, ...] = ()
+    before, reach = CUT_OFF, None
+    for interval in intervals:
+        level, since = level_of(interval, links_only), interval.since
+        if level >= REDUNDANT or since != reach:
+            if weak:
+                yield from _ended(weak, reach)
+            weak, drops, before = [], (), CUT_OFF
+        elif level < before and (drops or before >= REDUNDANT):
+            drops = (*drops[:1], since, *drops[1:_MOST_HANDOVERS])  # the first, then the latest first
+        if level == CUT_OFF < before:
+            weak.append((level, (since,), since, interval.until))
+        elif drops and level != CUT_OFF:
+            weak.append((level, drops, since, interval.until))
+        before, reach = level, interval.until
+    yield from _ended(weak, reach)
+
+
+def _ended(weak: list[tuple[int, tuple[int, ...], int, int | None]], end: int | None) -> list[_Stretch]:
+    return [_Stretch(*each, each[-1] if each[0] == CUT_OFF else end) for each in weak]
 
 
 class _Causes:
@@ -149,10 +157,12 @@ class _Causes:
         """The cause, when it struck, and when the last of it was mended."""
         for drop in stretch.drops:
             outages, cause, mended = self._strike(drop)
+            if drop == instant:
+                return cause, drop, mended
             if mended > instant:
                 lasting = [outage for outage in outages if outage.until > instant]
                 return cause if len(lasting) == len(outages) else self._name(lasting, drop), drop, mended
-        lasting = self._network.outages.begun(stretch.drops[0], instant, instant)
+        lasting = self._network.outages.lasting(stretch.drops[0], instant)
         if not lasting:
             return Cause(is_certain=False), instant, FOR_EVER
         # The repair that brought the level back shows which of them mattered.
@@ -163,17 +173,21 @@ class _Causes:
 
     def _strike(self, instant: int) -> tuple[list[Outage], Cause, int]:
         if (found := self._struck.get(instant)) is None:
-            outages = self._network.outages.begun(instant, instant, instant)
-            mended = max((outage.until for outage in outages), default=FOR_EVER)
+            outages = self._network.outages.begun_at(instant)
+            mended = max([outage.until for outage in outages] or [FOR_EVER])
             found = self._struck[instant] = outages, self._name(outages, instant), mended
         return found
 
     def _name(self, outages: Sequence[Outage], instant: int) -> Cause:
         """The events of the instant tell a device's failure from that of its links."""
-        entries = self._network.entries
-        start = bisect_left(entries, instant, key=instant_of)
-        step = entries[start : bisect_right(entries, instant, start, key=instant_of)]
-        events = [event for _, event, _ in step if event.device]
+        entries, events = self._network.entries, []
+        position = bisect_left(entries, instant, key=instant_of)
+        while position < len(entries) and (entry := entries[position])[0] == instant:
+            position += 1
+            if entry[1].device:
+                events.append(entry[1])
+        if len(outages) == 1 and not events:
+            return Cause(links=(outages[0].link.id,))
         ends = [{outage.link.a.name, outage.link.b.name} for outage in outages]
         down = {event.device for event in events if event.type in _DEVICE_FAILURES}
         rest = [row for row, both in enumerate(ends) if both.isdisjoint(down)]

@@ -1,15 +1,17 @@
 """When each link was out of use, whichever events brought that about."""
 
+from bisect import bisect_left, bisect_right
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from connector.topology import MOMENT, Graph, Link
-from connector.verdicts.arrays import Ints, pack, unpack
+from connector.verdicts.arrays import Ints, grown, pack
 from connector.verdicts.rows import Steps
 
 FOR_EVER = np.iinfo(np.int64).max
+_NO_STEP = np.iinfo(np.int32).max
 
 
 class Outage(NamedTuple):
@@ -18,52 +20,90 @@ class Outage(NamedTuple):
     until: int  # FOR_EVER if it never came back
 
 
+class _Spans(NamedTuple):
+    """Each outage's link number, first step and the step that ended it, in the order of their starts.
+
+    They are read one at a time, which is several times quicker through a memoryview.
+    """
+
+    links: memoryview
+    starts: memoryview
+    stops: memoryview
+
+
 class Outages:
     """Gathered from the graph's log, in which a repeated report and a flap within one step leave no mark."""
 
     def __init__(self) -> None:
-        self._batches: list[tuple[Steps, list[Link]]] = []
+        self._times: list[int] = []  # by step
+        self._batches: list[tuple[int, Ints, list[Link]]] = []  # first step, log, links by slot
         self._links: list[Link] = []
 
     def add(self, steps: Steps, graph: Graph) -> None:
-        self._batches.append((steps._replace(log=steps.log.astype(np.int32)), graph.by_slot.copy()))
+        self._batches.append((len(self._times), steps.log.astype(np.int32), graph.by_slot.copy()))
+        self._times += steps.times
 
-    def begun(self, first: int, last: int, lasting_past: int) -> list[Outage]:
-        """Those that began from `first` to `last`, and had not ended by `lasting_past`."""
-        numbers, since, until = self._spans
-        start, stop = since.searchsorted(first), since.searchsorted(last, "right")
-        rows = (until[start:stop] > lasting_past).nonzero()[0] + start
-        return [Outage(self._links[numbers[row]], int(since[row]), int(until[row])) for row in rows.tolist()]
+    def begun_at(self, instant: int) -> list[Outage]:
+        step, starts = bisect_left(self._times, instant), self._spans.starts
+        row, found = bisect_left(starts, step), []
+        while row < len(starts) and self._times[starts[row]] == instant:
+            found.append(self._outage(row))
+            row += 1
+        return found
+
+    def lasting(self, first: int, last: int) -> list[Outage]:
+        """Those that began at `first` or later, and were under way at `last`."""
+        _, starts, stops = self._spans
+        after = bisect_right(self._times, last)
+        start, stop = bisect_left(starts, bisect_left(self._times, first)), bisect_left(starts, after)
+        rows = np.flatnonzero(np.asarray(stops[start:stop]) >= after) + start
+        return list(map(self._outage, rows.tolist()))
+
+    def _outage(self, row: int) -> Outage:
+        links, starts, stops = self._spans
+        until = FOR_EVER if stops[row] == _NO_STEP else self._times[stops[row]]
+        return Outage(self._links[links[row]], self._times[starts[row]], until)
 
     @cached_property
-    def _spans(self) -> tuple[Ints, Ints, Ints]:
-        """Each outage's link number, start and end, in the order of their starts."""
-        numbers, times, is_loss = self._flips()
-        order = unpack(np.sort(pack(numbers, np.arange(len(numbers)))))[1]
-        links, at = numbers[order], times[order]
-        # Of a link's flips in one step, an odd number leaves the last standing, and an even number none.
-        lasts = np.flatnonzero(np.append((links[1:] != links[:-1]) | (at[1:] != at[:-1]), True)[: len(at)])
-        if len(lasts) < len(order):
-            kept = lasts[np.diff(lasts, prepend=-1) & 1 == 1]
-            order, links, at = order[kept], links[kept], at[kept]
-        ends = np.zeros(len(numbers), np.int64)
-        ends[order] = np.append(np.where(links[1:] == links[:-1], at[1:], FOR_EVER), FOR_EVER)[: len(at)]
-        rows = np.flatnonzero((is_loss == 1) & (ends > 0))
-        return numbers[rows], times[rows], ends[rows]
+    def _spans(self) -> _Spans:
+        """The batches are taken latest first, so that each link's next flip is known."""
+        numbers: dict[str, int] = {}
+        next_flips = np.empty(0, np.int32)  # by link number
+        columns = [np.empty((3, 0), np.int32)]
+        for first_step, log, by_slot in reversed(self._batches):
+            places = np.flatnonzero(log != MOMENT)
+            flips, steps = log[places], (places - np.arange(len(places)) + first_step).astype(np.int32)
+            links = self._numbered(flips >> 1, by_slot, numbers)
+            next_flips = grown(next_flips, len(numbers), _NO_STEP)
+            stops = _next_steps(links, steps, next_flips)
+            rows = np.flatnonzero((flips & 1 == 1) & (stops >= 0))
+            columns.append(np.stack([links[rows], steps[rows], stops[rows]]))
+        return _Spans(*map(memoryview, np.concatenate(columns[::-1], axis=1)))
 
-    def _flips(self) -> tuple[Ints, Ints, Ints]:
-        """A link is numbered by its id, since one that is removed and returns gets another slot."""
-        known: dict[str, int] = {}
-        nothing = np.empty(0, np.int64)
-        columns: list[tuple[Ints, Ints, Ints]] = [(nothing, nothing, nothing)]
-        for steps, by_slot in self._batches:
-            places = np.flatnonzero(steps.log != MOMENT)
-            flips = steps.log[places]
-            numbers = np.zeros(len(by_slot), np.int64)
-            for slot in np.flatnonzero(np.bincount(flips >> 1)).tolist():
-                numbers[slot] = number = known.setdefault(by_slot[slot].id, len(known))
-                self._links[number : number + 1] = [by_slot[slot]]
-            times = np.array(steps.times, np.int64)[places - np.arange(len(places))]
-            columns.append((numbers[flips >> 1], times, flips & 1))
-        numbers, times, is_loss = map(np.concatenate, zip(*columns, strict=True))
-        return numbers, times, is_loss
+    def _numbered(self, slots: Ints, by_slot: list[Link], numbers: dict[str, int]) -> Ints:
+        """By id, since a link that is removed and returns gets another slot."""
+        table, flipped = np.zeros(len(by_slot), np.int32), np.flatnonzero(np.bincount(slots)).tolist()
+        for slot in flipped:
+            if by_slot[slot].id not in numbers:
+                numbers[by_slot[slot].id] = len(self._links)
+                self._links.append(by_slot[slot])
+        table[flipped] = [numbers[by_slot[slot].id] for slot in flipped]
+        return table[slots]
+
+
+def _next_steps(links: Ints, steps: Ints, next_flips: Ints) -> Ints:
+    """For each flip, the step of its link's next, or -1 if its own step undoes it. Updates `next_flips`."""
+    stops = np.full(len(links), -1, np.int32)
+    order = np.sort(pack(links, np.arange(len(links)))) & 0xFFFF_FFFF
+    links, steps = links[order], steps[order]
+    if (is_repeat := (links[1:] == links[:-1]) & (steps[1:] == steps[:-1])).any():
+        # Of a link's flips in one step, an odd number leaves the last standing, and an even number none.
+        lasts = np.flatnonzero(np.append(~is_repeat, True))
+        kept = lasts[np.diff(lasts, prepend=-1) & 1 == 1]
+        order, links, steps = order[kept], links[kept], steps[kept]
+    firsts = np.flatnonzero(np.diff(links, prepend=-1))
+    following = np.roll(steps, -1)
+    following[firsts - 1] = next_flips[links[firsts - 1]]
+    next_flips[links[firsts]] = steps[firsts]
+    stops[order] = following
+    return stops
