@@ -95,6 +95,8 @@ def _single_point_lines(findings: Findings, top: int) -> Iterator[str]:
 
 def cause_text(cause: Cause, most: int) -> str:
     """With at most so many names of each kind."""
+    if not cause.is_certain and (count := len(cause.devices + cause.links)) > most:
+        return f"one or more of {count:,} overlapping failures"
     parts = [f"device {some(cause.devices, most)} down"] if cause.devices else []
     fate = "retired" if cause.is_rewiring else "down"
     if cause.hub and len(cause.links) > most:

@@ -114,7 +114,7 @@ class PageData:
         pairs, worst = incident.pairs(), incident.worst()
         return {
             "title": printable(cause_text(cause, 1)),
-            "cause": printable(cause_text(cause, 6)),
+            "cause": printable(cause_text(cause, 3)),
             "links": [network.number("link", link) for link in cause.links],
             "devices": [network.number("device", name) for name in (*cause.devices, *cause.no_transit)],
             "pairs": [self._pair_numbers[incident.network, pair] for pair in pairs],

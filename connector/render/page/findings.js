@@ -58,7 +58,7 @@ function describeIncident(incident) {
     flag: incident.isOngoing && "ongoing",
     remark: `${harm} \u00b7 ${when} \u00b7 ${incident.who}`,
     figure: incident.timeText,
-    size: incident.isRewiring ? 0 : incident.time,
+    size: widestFirst ? pairs.length : incident.isRewiring ? 0 : incident.time,
     show() {
       const affected = pairs
         .map((each) => PAIRS[each])

@@ -103,6 +103,7 @@ class TopologyMap {
     const part = devices ? fit(devices.map((device) => points[device])) : all;
     this.wholeScale = all.scale;
     this.scale = clamp(part.scale * 0.8, all.scale, all.scale * Math.max(2.5, Math.sqrt(points.length) / 5));
+    if (this.scale < 1.3 * all.scale) this.scale = all.scale; // not worth losing the edges for
     this.centre = this.scale > all.scale ? part.centre : all.centre;
     this.draw();
   }

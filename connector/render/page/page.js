@@ -97,7 +97,6 @@ style.setProperty(
   "--name-width",
   `${PAIRS.reduce((most, pair) => Math.max(most, pair.name.length), 12) + 1}ch`,
 );
-style.setProperty("--rows", PAIRS.length);
 addEventListener("resize", fitPanels);
 showView();
 fitPanels();

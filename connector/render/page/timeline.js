@@ -38,6 +38,7 @@ class Timeline {
   show(view, rows) {
     this.view = view;
     this.rows = rows;
+    this.list.style.setProperty("--rows", Math.max(rows.length, 2));
     this.sheet.style.height = `${rows.length * ROW_HEIGHT}px`;
     this.draw();
   }

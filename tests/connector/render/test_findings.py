@@ -70,6 +70,12 @@ def test_a_short_flap_is_not_blamed_for_a_long_outage_that_it_overlaps(summary):
     ]
 
 
+def test_where_several_failures_fit_none_is_singled_out(summary):
+    events = [*ring(*"abcd"), *ring(*"xyz"), *outage(10, 15, "a", "b"), event(12, "link_down", "b", "c")]
+    rows = incident_rows(summary([*events, event(13, "link_down", "x", "y"), END], "--watch", "a", "c"))
+    assert rows[0].endswith("one or more of 2 overlapping failures, ongoing a/c")
+
+
 def test_only_time_in_the_period_counts(summary):
     period = ("--since", "2026-03-01T00:00:30Z", "--until", "2026-03-01T00:00:40Z")
     events = [*ring(*"abc"), *outage(1, 2, "b", "c"), *outage(10, 100, "a", "c"), END]
