@@ -31,7 +31,7 @@ def doubt_strays(history: History, since: int) -> None:
     """A member that matches nothing could be any link, so its group could part any pair."""
     for group, member in history.strays:
         about = f"{member} in {group}"
-        note = f"the group {group!r} holds {member!r}, which is not in the topology; name it as the topology does"
+        note = f"the group {group!r} holds {member!r}, which is not in the topology; use the name there"
         history.misgivings.doubts[_UNKNOWN_MEMBER, about] = Doubt(
             history.name, _UNKNOWN_MEMBER, about, since, 1, note
         )

@@ -78,7 +78,7 @@ class Outages:
             stops = _next_steps(links, steps, next_flips)
             rows = np.flatnonzero((flips & 1 == 1) & (stops >= 0))
             columns.append(np.stack([links[rows], steps[rows], stops[rows]]))
-        return _Spans(*map(memoryview, np.concatenate(columns[::-1], axis=1)))
+        return _Spans(*(row.data for row in np.concatenate(columns[::-1], axis=1)))
 
     def _numbered(self, slots: Ints, by_slot: list[Link], numbers: dict[str, int]) -> Ints:
         """By id, since a link that is removed and returns gets another slot."""

@@ -138,8 +138,10 @@ class PageData:
         for point in findings.points:
             network, names = self._networks[point.network], findings.dependants(point)
             devices = [network.number("device", name) for name in names]
-            finding = {"network": network.index, "count": point.cuts_off, "devices": devices, "elements": []}
-            finding = merged.setdefault((point.network, tuple(names) or point.element), finding)
+            finding = merged.setdefault(
+                (point.network, tuple(names) or point.element),
+                {"network": network.index, "count": point.cuts_off, "devices": devices, "elements": []},
+            )
             finding["elements"].append(network.element(point.element)[1:])
         return list(merged.values())
 
