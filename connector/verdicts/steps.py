@@ -1,13 +1,14 @@
-"""The loop that applies entries to a topology. Nearly all of a long log's time is spent here."""
+"""The loop that applies entries to a topology."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
+from connector.entries import Entries
 from connector.errors import InputError
 from connector.topology import MOMENT, NEVER, Graph
 from connector.topology.rules import Handler
+from connector.verdicts.flaps import FLAPS, SHORTEST_RUN, Flaps
 from connector.verdicts.rows import Entry, Outcome, Rejection
 
-_FLAPS = {"link_up": True, "link_restored": True, "link_down": False, "link_failed": False}
 
 
 def apply_steps(
@@ -21,12 +22,40 @@ def apply_steps(
     earliest: int,
     ends_every_step: bool,
 ) -> None:
-    """Apply whole steps, and add their times to `times`.
+    """Apply whole steps, and add their times to `times`."""
+    entries = entries if isinstance(entries, Sequence) else list(entries)
+    done = 0
 
-    The usual entry is a timely flap of a link that was spelt that way before. It is done here as
-    `Graph.set_link` would, and a step of nothing else needs no `end_step`, unless `ends_every_step`.
+    def apply_singly(stop: int) -> None:
+        first = entries[done - 1][0] if done else earliest
+        _apply_singly(graph, handlers, entries[done:stop], times, outcome, end_step, first, ends_every_step)
+
+    if len(entries) >= SHORTEST_RUN and not ends_every_step:
+        flaps = Flaps(graph, Entries.of(entries))
+        for start, stop in flaps.runs():
+            apply_singly(start)
+            done = start
+            if flaps.apply(start, stop, times):
+                done = stop
+    apply_singly(len(entries))
+
+
+def _apply_singly(
+    graph: Graph,
+    handlers: Mapping[str, Handler],
+    entries: Iterable[Entry],
+    times: list[int],
+    outcome: Outcome,
+    end_step: Callable[[int], None],
+    earliest: int,
+    ends_every_step: bool,
+) -> None:
+    """The usual entry is a timely flap of a link that was spelt that way before.
+
+    It is done here as `Graph.set_link` would, and a step of nothing else needs no `end_step`, unless
+    `ends_every_step`.
     """
-    state_of, link_of, crowded, usable = _FLAPS.get, graph.spellings.get, graph.crowded, graph.usable
+    state_of, link_of, crowded, usable = FLAPS.get, graph.spellings.get, graph.crowded, graph.usable
     log, touch, refresh = graph.changes.log.append, graph.changes.links.add, graph.refresh
     step, needs_ending = NEVER, True
     for entry in entries:

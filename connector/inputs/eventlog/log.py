@@ -6,12 +6,13 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import compress, count, islice
+from itertools import compress, islice
 from operator import attrgetter, gt
 from pathlib import Path
 from typing import Any
 
 from connector.config.feeds import FeedSettings
+from connector.entries import Entries
 from connector.errors import InputError
 from connector.events import DEFAULT_NETWORK, FIELDS, Event
 from connector.inputs.eventlog.known_links import subject_fields, subject_name
@@ -151,20 +152,22 @@ class EventLog:
         are_doubts = [event.type == "doubt" for event in self._events]
         return list(_dated(compress(zip(self.times, self._events, strict=True), are_doubts)))
 
-    def entries(self) -> dict[str, list[tuple[int, Event, int]]]:
+    def entries(self) -> dict[str, Entries]:
         """By network, each event's time, the event and its position, as a `Network` takes them.
 
         This costs far less than `events`, since the events may be `shared`: do not read their `ts`.
         """
-        with collector_paused():
-            entries = list(zip(self.times, self._events, count(), strict=False))
         networks = sorted(set(map(attrgetter("network"), self._events)))
         if len(networks) == 1:
-            return {networks[0]: entries}
-        by_network: dict[str, list[tuple[int, Event, int]]] = {name: [] for name in networks}
-        for entry in entries:
-            by_network[entry[1].network].append(entry)
-        return by_network
+            return {networks[0]: Entries(self.times, self._events, range(len(self.times)))}
+        positions: dict[str, list[int]] = {name: [] for name in networks}
+        for position, event in enumerate(self._events):
+            positions[event.network].append(position)
+        time_at, event_at = self.times.__getitem__, self._events.__getitem__
+        return {
+            name: Entries(list(map(time_at, own)), list(map(event_at, own)), own)
+            for name, own in positions.items()
+        }
 
     def origin(self, index: int) -> str:
         """Where `events[index]` came from, as `file:line`."""
