@@ -10,7 +10,6 @@ from connector.verdicts.flaps import FLAPS, SHORTEST_RUN, Flaps
 from connector.verdicts.rows import Entry, Outcome, Rejection
 
 
-
 def apply_steps(
     graph: Graph,
     handlers: Mapping[str, Handler],

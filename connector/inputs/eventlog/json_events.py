@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import groupby
+from typing import cast
 
 from connector.errors import InputError
 from connector.events import FIELDS, Event
@@ -63,22 +65,31 @@ class _JsonEvents:
         return self._rows
 
     def _read_lines(self) -> None:
-        document, source = self._document, self._rows.source
+        document = self._document
         repeated = RepeatedLines(self._plain_events, self._options.timezone)
         line, done = 1, 0
         for piece in pieces(document.text):
-            if found := repeated.read(piece):
-                events, times = found
-                source.times += times
-                source.events += events
-                source.lines += range(line, line + len(events))
-                line, self._is_empty = line + len(events), False
+            events, times = repeated.read(piece)
+            if all(events):
+                self._add_repeated(line, events, times)
             else:
-                lines = piece.split("\n")
-                self._read_each(line_texts(enumerate(lines, line)))
-                line += len(lines)
+                lines, start = piece.split("\n"), 0
+                for is_repeated, run in groupby(events, bool):
+                    stop = start + len(list(run))
+                    if is_repeated:
+                        self._add_repeated(line + start, events[start:stop], times[start:stop])
+                    else:
+                        self._read_each(line_texts(enumerate(lines[start:stop], line + start)))
+                    start = stop
+            line += len(events)
             if document.on_progress:
                 document.on_progress((done := done + len(piece)) / len(document.text))
+
+    def _add_repeated(self, line: int, events: list[Event | None], times: list[int]) -> None:
+        source, self._is_empty = self._rows.source, False
+        source.times += times
+        source.events += cast("list[Event]", events)
+        source.lines += range(line, line + len(events))
 
     def _read_each(self, records: Iterable[tuple[int, str]]) -> None:
         for line, text in records:
