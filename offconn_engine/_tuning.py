@@ -25,13 +25,14 @@ class Tuning(NamedTuple):
     dwarfing: int = 16  # a graph this many times larger than its changes and questions is reduced first
     few_queries: int = 8  # this many, 1 or more, are always searched first,
     least_search: int = 30  # and more only if each could have this many steps
+    settled_share: int = 4  # lowering the ceilings of queries pays if it settles one in this many
     sweep_patience: int = 16  # the arcs that lanes may sweep for each step that splitting would cost
 
 
 TUNINGS = {
     ("edge", 1): Tuning(patience=8, lane_cost=2),
     ("vertex", 1): Tuning(patience=8, lane_cost=2),
-    ("edge", 2): Tuning(patience=8, lane_cost=3),
+    ("edge", 2): Tuning(patience=8, lane_cost=3, steady_per_transient=7),
     ("vertex", 2): Tuning(patience=10, lane_cost=4),
     ("edge", 3): Tuning(patience=14, lane_cost=4),
     ("vertex", 3): Tuning(patience=25, lane_cost=6),

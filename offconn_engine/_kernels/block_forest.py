@@ -19,8 +19,11 @@ class BlockForest:
         self.members = ints(room)  # how many of a block's members have an active node at or below them
         self.joined = ints(room)  # the owner's note on each block, which `prune` sets to -1
         self.anchor = ints(room)  # for such a member: the nearest kept node at or above it, or -1
+        self.kept = ints(room)
+        self.kept_count = 0
 
     def prune(self, count: int) -> None:
+        """Fill `anchor`, and list the kept nodes, parents first."""
         for node in range(count):
             self.members[node] = 0
             self.joined[node] = -1
@@ -30,12 +33,16 @@ class BlockForest:
                 needed = self.load[node] > 0
                 self.members[block] += needed
                 self.load[self.head[block]] += needed & (self.members[block] <= 2)
+        kept_count = 0
         for node in range(count):
             block = self.block[node]
             load = self.load[node]
-            if block < 0:
-                self.anchor[node] = node if load >= 2 else -1
-            else:
-                kept = (load >= 2) | ((load > 0) & (self.members[block] >= 2))
+            is_kept = load >= 2
+            above = -1
+            if block >= 0:
+                is_kept |= (load > 0) & (self.members[block] >= 2)
                 above = self.anchor[self.head[block]]
-                self.anchor[node] = node if kept else above
+            self.anchor[node] = above + is_kept * (node - above)
+            self.kept[kept_count] = node
+            kept_count += is_kept
+        self.kept_count = kept_count

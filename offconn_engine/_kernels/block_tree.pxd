@@ -4,10 +4,13 @@ from offconn_engine._kernels.block_forest cimport BlockForest
 from offconn_engine._kernels.problem cimport Problem
 from offconn_engine._kernels.reduction cimport Reduction
 
+cdef int UNCUT
+
 
 cdef class BlockTree(Reduction):
     cdef readonly BlockForest forest
 
+    @cython.locals(starts_block=bint, inherited=int)
     cdef void decompose(self) noexcept nogil
     @cython.locals(together=bint)
     cdef int paths(self, int u, int v) noexcept nogil

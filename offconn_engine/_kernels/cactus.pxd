@@ -11,7 +11,7 @@ cdef class Cactus(BridgeForest):
     cdef BlockForest forest
     cdef int node_count
     cdef readonly int[::1] node
-    cdef int[::1] node_top, node_image, closing, bridge_above
+    cdef int[::1] node_top, node_image, closing, bridge_above, listed
     cdef int[::1] absorber, degree, path, first_arrival, next_arrival
 
     @cython.locals(count=int)
@@ -20,7 +20,9 @@ cdef class Cactus(BridgeForest):
     cdef inline int _absorb(self, int ancestor, int v) noexcept nogil
     @cython.locals(connected=bint)
     cdef int paths(self, int u, int v) noexcept nogil
+    @cython.locals(needed=Py_ssize_t)
     cdef int reduce(self, Problem source, Problem target) except -1 nogil
+    @cython.locals(count=Py_ssize_t)
     cdef inline void _find_cycles(self) noexcept nogil
     cdef inline void _close_cycle(self, int last, int head, int edge) noexcept nogil
     cdef bint keeps(self, int v) noexcept nogil

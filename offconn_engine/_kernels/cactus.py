@@ -93,9 +93,12 @@ class Cactus(BridgeForest):
             self.forest.load[self.node[v]] |= 2 * self.active[v]
         self.forest.prune(self.node_count)
 
+        needed = 0
         for node in range(self.node_count):
-            if self.forest.load[node] == 0:
-                continue
+            self.listed[needed] = node
+            needed += self.forest.load[node] > 0
+        for index in range(needed):
+            node = self.listed[index]
             top = self.node_top[node]
             block = self.forest.block[node]
             above = bridge = -1
@@ -134,11 +137,14 @@ class Cactus(BridgeForest):
             self.forest.head[node] = self.node[parent] if parent >= 0 else -1
             self.forest.load[node] = 0
             self.closing[node] = -1
+        count = 0
         for frond in range(self.tree.frond_count):
+            self.listed[count] = frond
+            count += self.node[self.tree.frond_source[frond]] != self.node[self.tree.frond_target[frond]]
+        for index in range(count):
+            frond = self.listed[index]
             last = self.node[self.tree.frond_source[frond]]
-            head = self.node[self.tree.frond_target[frond]]
-            if last != head:
-                self._close_cycle(last, head, self.tree.frond_edge[frond])
+            self._close_cycle(last, self.node[self.tree.frond_target[frond]], self.tree.frond_edge[frond])
         for v in range(1, self.tree.count):
             parent = self.tree.parent[v]
             if parent >= 0 and self.node[parent] > self.node[v]:
@@ -161,6 +167,7 @@ class Cactus(BridgeForest):
         self.node = ints(vertices)
         self.node_top = ints(vertices)
         self.node_image = ints(vertices)
+        self.listed = ints(max(vertices, edges))  # listing what needs work, and then doing it, saves branches
         self.closing = ints(vertices)  # the edge that closes a block, or -1 if the block is a bridge
         self.bridge_above = ints(vertices)  # a bridge between a node and its anchor, or -1
         self.absorber = ints(vertices)

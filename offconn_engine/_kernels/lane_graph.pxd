@@ -14,7 +14,7 @@ cdef class LaneGraph:
     cdef Lanes[::1] alive, listed_lanes, lanes_from
 
     cdef int load(self, Problem problem, int first, int stop) except -1 nogil
-    @cython.locals(lanes=Lanes, asked=Lanes, merges=bint, count=Py_ssize_t, entry=Py_ssize_t, moment=int)
+    @cython.locals(lanes=Lanes, asked=Lanes, count=Py_ssize_t, entry=Py_ssize_t, moment=int)
     cdef inline void _list_edges(self, Problem problem, int first, int stop) noexcept nogil
     @cython.locals(found=Py_ssize_t, count=Py_ssize_t, unseen=Py_ssize_t, there=Py_ssize_t, is_new=bint)
     cdef inline void _sort_edges(self, Problem problem) noexcept nogil

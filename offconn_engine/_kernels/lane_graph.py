@@ -31,7 +31,7 @@ class LaneGraph:
         return 0
 
     def _list_edges(self, problem: Problem, first: int, stop: int) -> None:
-        """The lives of one real edge are merged into one entry, unless they overlap as parallel copies do."""
+        """The lives of one real edge are merged into one entry."""
         since = problem.label[first]
         until = problem.label[stop - 1] + 1
         self.lanes_from[until - since] = lanes = 0
@@ -52,8 +52,7 @@ class LaneGraph:
             entry = min(self.entry_of[origin], count)
             self.listed_origin[count] = origin
             self.listed_lanes[count] = 0
-            merges = (self.listed_origin[entry] == origin) & (self.listed_lanes[entry] & lanes == 0)
-            entry = entry if merges else count
+            entry = entry if self.listed_origin[entry] == origin else count
             self.entry_of[origin] = entry
             self.listed[entry] = edge
             self.listed_lanes[entry] |= lanes

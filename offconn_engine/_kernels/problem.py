@@ -6,6 +6,26 @@ from numpy.typing import NDArray
 from offconn_engine._kernels.arrays import extended, ints, room_for
 
 
+class Shortcut:
+    """The problems of one depth are much alike, so the more a shortcut fails there, the more skip it."""
+
+    def __init__(self, is_eager: bool) -> None:
+        self.is_eager = is_eager
+        self.forget()
+
+    def forget(self) -> None:
+        self.failures = 0
+        self.skips = 0 if self.is_eager else 1
+
+    def is_due(self) -> bool:
+        self.skips -= 1
+        return self.skips < 0
+
+    def note(self, has_paid: bool) -> None:
+        self.skips = 0 if has_paid else 2 * self.failures + (not self.is_eager)
+        self.failures = 0 if has_paid else self.failures + 1
+
+
 class Problem:
     """A multigraph on the vertices 0 to `vertex_count` - 1.
 
@@ -13,8 +33,9 @@ class Problem:
     moment `born[e]` up to, not including, `dies[e]`; the others are permanent.
 
     What can be cut here stands for something that can be cut in the user's graph. Where vertices can
-    be cut, v stands for the vertex `name[v]`. What edge e stands for is its `origin[e]`: the number of a
-    real edge, below `origin_count` if it is transient, or what `origin_of_vertex` gives, which is negative.
+    be cut, v stands for the vertex `name[v]`. What edge e stands for is its `origin[e]`: an edge of the
+    outermost problem, or what `origin_of_vertex` gives, which is negative. Transient edges have origins
+    below `origin_count`. Those with one origin are the *lives* of one real edge, and never overlap.
 
     Question q asks about `asked[2q]` and `asked[2q + 1]`, whose connectivity is known to lie
     between `floor[q]` and `ceiling[q]`. `label[q]` is its moment if it is a query, and its pair's
@@ -24,8 +45,10 @@ class Problem:
     def __init__(self) -> None:
         self.vertex_count = self.edge_count = self.transient_count = self.question_count = 0
         self.vertex_room = self.edge_room = self.transient_room = self.question_room = -1
-        self.ends = self.origin = self.origin_ends = ints(0)
-        self.origin_count = self.failed_searches = self.searches_to_skip = 0
+        self.ends = self.origin = ints(0)
+        self.origin_count = 0
+        self.searching = Shortcut(is_eager=True)
+        self.bounding = Shortcut(is_eager=False)
         self.child: Problem = None  # type: ignore[assignment]  # made by `make_child`
 
     def reset(self, vertices: int, transients: int, questions: int) -> int:
@@ -53,25 +76,17 @@ class Problem:
     def origin_of_vertex(self, v: int) -> int:
         return ~self.name[v]
 
-    def name_origins(self, count: int) -> int:
-        """In the outermost problem, note the ends of each edge, as the user calls them, under its origin."""
-        if 2 * count > len(self.origin_ends):
-            self._allocate_origins(count)
-        for arc in range(2 * self.edge_count):
-            self.origin_ends[2 * self.origin[arc >> 1] + (arc & 1)] = self.name[self.ends[arc]]
-        return 0
-
     def end_of_origin(self, origin: int, end: int) -> int:
-        """After `name_origins`, end 0 or 1 of the edge that an origin stands for; or its vertex."""
-        return self.origin_ends[2 * origin + end] if origin >= 0 else ~origin
+        """In the outermost problem, end 0 or 1 of the edge that an origin stands for; or its vertex."""
+        return self.name[self.ends[2 * origin + end]] if origin >= 0 else ~origin
 
     def multiply_edges(self, times: int) -> None:
-        """Make each edge this many parallel ones. There must be room."""
+        """Make each real edge this many parallel ones, with origins of their own. There must be room."""
         for copy in range(times * self.edge_count - 1, -1, -1):
             edge = copy // times
             self.ends[2 * copy] = self.ends[2 * edge]
             self.ends[2 * copy + 1] = self.ends[2 * edge + 1]
-            self.origin[copy] = self.origin[edge]
+            self.origin[copy] = times * self.origin[edge] + copy % times
             if edge < self.transient_count:
                 self.born[copy] = self.born[edge]
                 self.dies[copy] = self.dies[edge]
@@ -99,28 +114,16 @@ class Problem:
             self.question_room = room
         return 0
 
-    def is_due_a_search(self) -> bool:
-        """The problems of one depth are much alike, so the more searches fail here, the more go without."""
-        self.searches_to_skip -= 1
-        return self.searches_to_skip < 0
-
-    def note_search(self, succeeded: bool) -> None:
-        self.failed_searches = 0 if succeeded else self.failed_searches + 1
-        self.searches_to_skip = max(0, self.failed_searches - 1)
-
-    def forget_searches(self) -> None:
+    def forget_shortcuts(self) -> None:
         """A block must not depend on those that its thread solved before."""
-        self.failed_searches = self.searches_to_skip = 0
+        self.searching.forget()
+        self.bounding.forget()
         if self.child is not None:
-            self.child.forget_searches()
+            self.child.forget_shortcuts()
 
     def make_child(self) -> int:
         """All the subproblems of this one take turns in one child."""
         self.child = Problem()
-        return 0
-
-    def _allocate_origins(self, count: int) -> int:
-        self.origin_ends = ints(2 * room_for(count))
         return 0
 
     def _allocate(self, vertices: int, transients: int, questions: int) -> int:

@@ -14,7 +14,7 @@ cdef class QueryRecursion(Recursion):
     cdef long long[:, :, ::1] cuts
 
     cdef int settle(self, int label, int moment, int value) except -1 nogil
-    @cython.locals(is_long=bint, first=int, splitting=cython.longlong, budget=cython.longlong)
+    @cython.locals(is_long=bint, asked=cython.longlong, first=int, splitting=cython.longlong, budget=cython.longlong)
     cdef int _solve(self, Problem problem) except -1 nogil
     cdef inline long long _cost_in_lanes(self, Problem problem, long long queries) noexcept nogil
     @cython.locals(count=cython.longlong)

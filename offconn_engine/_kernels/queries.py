@@ -4,7 +4,11 @@ import cython
 import numpy as np
 from numpy.typing import NDArray
 
+from offconn_engine._kernels.block_tree import BlockTree
+from offconn_engine._kernels.bridge_forest import BridgeForest
+from offconn_engine._kernels.ceilings import Ceilings
 from offconn_engine._kernels.lane_search import LaneSearch
+from offconn_engine._kernels.palm_tree import PalmTree
 from offconn_engine._kernels.problem import Problem
 from offconn_engine._kernels.recursion import Recursion
 from offconn_engine._kernels.reduction import Reduction
@@ -26,6 +30,8 @@ class QueryRecursion(Recursion):
     def __init__(self, reduction: Reduction, by_vertex: bool, tuning: Tuning) -> None:
         super().__init__(reduction, by_vertex, tuning)
         self.lanes = LaneSearch(by_vertex)
+        # Cuts of one thing are cheap to find, and settle most of the queries that any would.
+        self.ceilings = Ceilings(BlockTree(PalmTree()) if by_vertex else BridgeForest(PalmTree()))
 
     def solve(self, answers: NDArray[np.uint8], cuts: NDArray[np.int64] | None, first: int) -> None:
         """Answer the root's queries from this place on. A cut is two edges, or vertices as first ends."""
@@ -34,7 +40,7 @@ class QueryRecursion(Recursion):
         self.wants_cuts = cuts is not None
         if cuts is not None:
             self.cuts = cuts
-        self.root.forget_searches()
+        self.root.forget_shortcuts()
         with cython.nogil:
             if self.root.question_count > LANES or self.dwarfs_its_changes(self.root):
                 self._split(self.root, 0, 1)
@@ -51,6 +57,12 @@ class QueryRecursion(Recursion):
         return 0
 
     def _solve(self, problem: Problem) -> int:
+        asked = problem.question_count
+        if asked > LANES and problem.bounding.is_due():
+            self.lower_ceilings(problem, 0)
+            problem.bounding.note(self.tuning.settled_share * (asked - problem.question_count) >= asked)
+            if problem.question_count == 0:
+                return 0
         count = problem.question_count
         splitting = self.tuning.patience * (problem.vertex_count + problem.edge_count)
         budget = min(splitting, self._cost_in_lanes(problem, count))
@@ -58,10 +70,10 @@ class QueryRecursion(Recursion):
         is_long = problem.transient_count > 2 * problem.vertex_count
         first = 0
         if count <= self.tuning.few_queries or (
-            not is_long and budget > self.tuning.least_search * count and problem.is_due_a_search()
+            not is_long and budget > self.tuning.least_search * count and problem.searching.is_due()
         ):
             first = self._search(problem, budget)
-            problem.note_search(2 * first > count)
+            problem.searching.note(2 * first > count)
         if first < count and self._cost_in_lanes(problem, count - first) <= splitting:
             first = self._sweep(problem, first, splitting)
         return self._split(problem, first, self.tuning.fan_out)

@@ -2,6 +2,7 @@
 
 import cython
 
+from offconn_engine._kernels.ceilings import Ceilings
 from offconn_engine._kernels.path_search import PathSearch, VertexPathSearch
 from offconn_engine._kernels.problem import Problem
 from offconn_engine._kernels.reduction import Reduction
@@ -18,6 +19,7 @@ class Recursion:
 
     def __init__(self, reduction: Reduction, by_vertex: bool, tuning: Tuning) -> None:
         self.reduction = reduction
+        self.ceilings = Ceilings(reduction)
         self.by_vertex = by_vertex
         self.search = VertexPathSearch() if by_vertex else PathSearch()
         # Compiled, this is a C struct, which is filled from a dictionary.
@@ -46,6 +48,23 @@ class Recursion:
         self.search.credit = self.share * (2 + problem.question_count // 32)
         return self.search.load(problem)
 
+    def lower_ceilings(self, problem: Problem, since: int) -> int:
+        """Settle the questions whose floor is all that they could have at best."""
+        self.ceilings.examine(problem)
+        count = 0
+        for question in range(problem.question_count):
+            ceiling = self.ceilings.ceiling(problem, question)
+            # Any other ceiling would come without its cut.
+            if ceiling == 0 or not self.wants_cuts:
+                problem.ceiling[question] = ceiling
+            if problem.ceiling[question] == problem.floor[question]:
+                self.settle(problem.label[question], since, problem.floor[question])
+            else:
+                self.move_question(problem, question, count)
+                count += 1
+        problem.question_count = count
+        return 0
+
     def narrow(self, parent: Problem, first: int, stop: int, since: int, until: int) -> int:
         """Make `parent.child` the problem of the questions `first` to `stop` over the given moments.
 
@@ -61,6 +80,7 @@ class Recursion:
         self._pass_questions(parent, parent.child, first, stop, since)
         if parent.child.question_count:
             self._pass_transients(parent, parent.child, since, until)
+            self._drop_idle_transients(parent.child)
             if parent.child.transient_count == 0:
                 self._freeze(parent.child, since)
         if parent.child.question_count:
@@ -86,25 +106,36 @@ class Recursion:
         return 0
 
     def _pass_transients(self, parent: Problem, child: Problem, since: int, until: int) -> None:
-        """Pass on the edges that change within the range, unless their ends are inseparable anyway."""
+        """Pass on the edges that change within the range."""
         changing = 0
         for edge in range(parent.transient_count):
             born = max(parent.born[edge], since)
             dies = min(parent.dies[edge], until)
             child.origin[changing] = edge
             changing += (born < dies) & (dies - born < until - since)
-        count = 0
         for index in range(changing):
             edge = child.origin[index]
-            u = self.reduction.tree.position[parent.ends[2 * edge]]
-            v = self.reduction.tree.position[parent.ends[2 * edge + 1]]
-            child.ends[2 * count] = u
-            child.ends[2 * count + 1] = v
-            child.origin[count] = parent.origin[edge]
-            child.born[count] = parent.born[edge]
-            child.dies[count] = parent.dies[edge]
-            count += self.reduction.paths(u, v) < self.reduction.k
-        child.transient_count = child.edge_count = count
+            child.ends[2 * index] = self.reduction.tree.position[parent.ends[2 * edge]]
+            child.ends[2 * index + 1] = self.reduction.tree.position[parent.ends[2 * edge + 1]]
+            child.origin[index] = parent.origin[edge]
+            child.born[index] = parent.born[edge]
+            child.dies[index] = parent.dies[edge]
+        child.transient_count = child.edge_count = changing
+
+    def _drop_idle_transients(self, problem: Problem) -> None:
+        """Move the loose ends, and drop the edges that then lead nowhere or join inseparable vertices."""
+        self.reduction.find_loose_ends(problem)
+        count = 0
+        for edge in range(problem.transient_count):
+            u = self.reduction.image[problem.ends[2 * edge]]
+            v = self.reduction.image[problem.ends[2 * edge + 1]]
+            problem.ends[2 * count] = u
+            problem.ends[2 * count + 1] = v
+            problem.origin[count] = problem.origin[edge]
+            problem.born[count] = problem.born[edge]
+            problem.dies[count] = problem.dies[edge]
+            count += min(u, v) >= 0 and self.reduction.paths(u, v) < self.reduction.k
+        problem.transient_count = problem.edge_count = count
 
     def _freeze(self, problem: Problem, since: int) -> int:
         """Where nothing changes the floors are the answers. Only questions that lack a cut go on."""

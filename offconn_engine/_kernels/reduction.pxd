@@ -8,12 +8,15 @@ cdef class Reduction:
     cdef readonly PalmTree tree
     cdef readonly int k
     cdef int vertex_room, edge_room
-    cdef int[::1] active, image
+    cdef int[::1] active, image, weight
 
     cdef int examine(self, Problem problem, int born_by, int dies_from) except -1 nogil
     cdef int follow_tree(self) except -1 nogil
     cdef void decompose(self) noexcept nogil
     cdef int paths(self, int u, int v) noexcept nogil
+    cdef inline void _weigh_subtrees(self, Problem problem) noexcept nogil
+    @cython.locals(is_loose=bint, above=int)
+    cdef void find_loose_ends(self, Problem problem) noexcept nogil
     cdef int reduce(self, Problem source, Problem target) except -1 nogil
     cdef int outline(self, Problem source, Problem target) except -1 nogil
     cdef bint keeps(self, int v) noexcept nogil

@@ -14,8 +14,8 @@ class Reduction:
     Two graphs are equivalent if, whatever edges are added between active vertices, every two
     active vertices have the same connectivity in both, capped at `k`.
 
-    The steps are `examine`, any number of `paths`, setting `active`, and `reduce`, after which
-    `image` says what became of each active vertex. All take the tree's positions, not vertices.
+    The steps are `examine`, any number of `paths`, perhaps `find_loose_ends`, setting `active`, and
+    `reduce`, after which `image` says what became of each active vertex. All take the tree's positions.
 
     This base class is the reduction for k = 1: it contracts each connected component.
     """
@@ -45,6 +45,34 @@ class Reduction:
         """The connectivity of u and v, capped at k, in constant time."""
         return self.tree.root[u] == self.tree.root[v]
 
+    def find_loose_ends(self, problem: Problem) -> None:
+        """Set `image[v]` to where a transient edge at v may as well end, or to -1 if it leads nowhere.
+
+        An end is loose if it lies in a part that hangs from one vertex and has no other end and no question.
+        That part carries the edge's one path and nothing else. The problem holds positions.
+        """
+        self._weigh_subtrees(problem)
+        for v in range(self.tree.count):
+            parent = self.tree.parent[v]
+            above = self.image[parent] if parent >= 0 else -1
+            is_loose = (self.weight[v] == 1) & ((self.tree.low[v] >= parent) | (above != parent))
+            self.image[v] = v + is_loose * (above - v)
+
+    def _weigh_subtrees(self, problem: Problem) -> None:
+        """A question's end weighs 2, and an edge's 1. The lives of one real edge weigh as one."""
+        for v in range(self.tree.count):
+            self.weight[v] = 0
+            self.image[v] = -1  # for now, the origin of the last edge that ends here
+        for end in range(2 * problem.transient_count):
+            v = problem.ends[end]
+            self.weight[v] += self.image[v] != problem.origin[end >> 1]
+            self.image[v] = problem.origin[end >> 1]
+        for end in range(2 * problem.question_count):
+            self.weight[problem.asked[end]] = 2
+        for v in range(self.tree.count - 1, 0, -1):
+            parent = self.tree.parent[v]
+            self.weight[max(parent, 0)] += self.weight[v] * (parent >= 0)
+
     def reduce(self, source: Problem, target: Problem) -> int:
         """Add the equivalent graph to `target`. `source` is the problem that was examined."""
         image = -1
@@ -68,6 +96,7 @@ class Reduction:
     def allocate(self, vertices: int, edges: int) -> None:
         self.active = ints(vertices)
         self.image = ints(vertices)
+        self.weight = ints(vertices)
 
     def _catch_up(self) -> int:
         self.allocate(self.tree.vertex_room, self.tree.edge_room)

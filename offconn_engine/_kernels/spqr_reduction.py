@@ -1,10 +1,13 @@
 """3-vertex connectivity: the block tree, with each block trimmed along its SPQR tree."""
 
-from offconn_engine._kernels.arrays import ints
+from offconn_engine._kernels.arrays import ints, room_for
 from offconn_engine._kernels.block_tree import BlockTree
 from offconn_engine._kernels.palm_tree import PalmTree
 from offconn_engine._kernels.problem import Problem
 from offconn_engine._kernels.spqr_tree import SpqrTree
+
+# The origin of an edge that no smallest cut can hold. Nothing reads it.
+UNCUT = 0
 
 
 class SpqrReduction(BlockTree):
@@ -33,6 +36,8 @@ class SpqrReduction(BlockTree):
         return 3 if paths == 2 and self.spqr.inseparable(u, v) else paths
 
     def reduce(self, source: Problem, target: Problem) -> int:
+        if self.spqr.count >= len(self.load):
+            self._allocate_nodes(self.spqr.count)
         for node in range(self.spqr.count):
             self.load[node] = 0
             self.cluster[node] = -1
@@ -43,10 +48,7 @@ class SpqrReduction(BlockTree):
 
         for index in range(needed - 1, -1, -1):
             self._place(source, target, self.needed[index])
-        for v in range(self.tree.count):
-            home = self.spqr.home[v]
-            if self.image[v] >= 0 and home >= 0 and self.cluster[home] >= 0:
-                self._add_to_cluster(target, self.cluster[home], self.image[v])
+        self._fill_clusters(target)
         # A bond with two needed children needs no edges: those and its parent are three paths.
         for index in range(needed):
             node = self.needed[index]
@@ -72,13 +74,15 @@ class SpqrReduction(BlockTree):
         """List them, children first. A load of 1 then means one needed child and no terminal at home."""
         count = 0
         for node in range(self.spqr.count):
-            if self.load[node] > 0:
-                self.needed[count] = node
-                count += 1
-                parent = self.spqr.parent[node]
-                if parent >= 0:
-                    self.load[parent] += 1
-                    self.needed_child[parent] = node
+            is_needed = self.load[node] > 0
+            self.needed[count] = node
+            count += is_needed
+            parent = self.spqr.parent[node]
+            self.load[max(parent, 0)] += is_needed & (parent >= 0)
+        for index in range(count):
+            parent = self.spqr.parent[self.needed[index]]
+            if parent >= 0:
+                self.needed_child[parent] = self.needed[index]
         return count
 
     def _place(self, source: Problem, target: Problem, node: int) -> int:
@@ -120,11 +124,23 @@ class SpqrReduction(BlockTree):
             or pole == self.spqr.target[child]
         )
 
+    def _fill_clusters(self, target: Problem) -> int:
+        """Each kept vertex whose home is in a cluster joins it. Listing them first saves branches."""
+        count = 0
+        for v in range(self.tree.count):
+            home = self.spqr.home[v]
+            self.joining[count] = v
+            count += (self.image[v] >= 0) & (home >= 0) & (self.cluster[max(home, 0)] >= 0)
+        for index in range(count):
+            v = self.joining[index]
+            self._add_to_cluster(target, self.cluster[self.spqr.home[v]], self.image[v])
+        return 0
+
     def _add_to_cluster(self, target: Problem, cluster: int, vertex: int) -> int:
         """The first three vertices of a cluster are hubs, and each vertex is joined to all hubs before it."""
         count = self.cluster_size[cluster]
         for hub in range(min(count, 3)):
-            target.add_edge(self.hubs[3 * cluster + hub], vertex, 0)
+            target.add_edge(self.hubs[3 * cluster + hub], vertex, UNCUT)
         if count < 3:
             self.hubs[3 * cluster + count] = vertex
         self.cluster_size[cluster] = count + 1
@@ -136,14 +152,14 @@ class SpqrReduction(BlockTree):
         second = self.hubs[3 * cluster + 1]
         size = self.cluster_size[cluster]
         if size == 3:
-            target.add_edge(first, self.hubs[3 * cluster + 2], 0)
-            target.add_edge(second, self.hubs[3 * cluster + 2], 0)
+            target.add_edge(first, self.hubs[3 * cluster + 2], UNCUT)
+            target.add_edge(second, self.hubs[3 * cluster + 2], UNCUT)
         if self.spqr.parent[cluster] < 0:
             for _ in range(size, 4):
-                target.add_edge(first, second, 0)
+                target.add_edge(first, second, UNCUT)
         elif size < 4:
             # The parent is one path between the poles, and the child or the third vertex another.
-            target.add_edge(first, second, 0)
+            target.add_edge(first, second, UNCUT)
         return 0
 
     def _add_cycle(self, source: Problem, target: Problem, node: int) -> int:
@@ -157,13 +173,13 @@ class SpqrReduction(BlockTree):
                 skipped = v
             else:
                 if skipped >= 0:
-                    target.add_edge(self.image[v], end, ~source.name[self.tree.vertex[skipped]])
+                    target.add_edge(self.image[v], end, source.origin_of_vertex(self.tree.vertex[skipped]))
                 elif item < 0:
-                    target.add_edge(self.image[v], end, source.origin[~item])
+                    target.add_edge(self.image[v], end, source.origin[self.spqr.edge_of(item)])
                 elif self.load[item] == 0:
                     # A bond or a rigid node carries two paths.
-                    target.add_edge(self.image[v], end, 0)
-                    target.add_edge(self.image[v], end, 0)
+                    target.add_edge(self.image[v], end, UNCUT)
+                    target.add_edge(self.image[v], end, UNCUT)
                 if v == self.spqr.source[node]:
                     return 0
                 end = self.image[v]
@@ -177,9 +193,15 @@ class SpqrReduction(BlockTree):
     def allocate(self, vertices: int, edges: int) -> None:
         BlockTree.allocate(self, vertices, edges)
         self.spqr = SpqrTree(vertices, edges)
-        self.load = ints(edges)
-        self.needed = ints(edges)
-        self.needed_child = ints(edges)
-        self.cluster = ints(edges)  # the node whose cluster replaces this one, or -1
-        self.cluster_size = ints(edges)
-        self.hubs = ints(3 * edges)
+        self.joining = ints(vertices)
+        self._allocate_nodes(0)
+
+    def _allocate_nodes(self, count: int) -> int:
+        nodes = room_for(count)
+        self.load = ints(nodes)
+        self.needed = ints(nodes)
+        self.needed_child = ints(nodes)
+        self.cluster = ints(nodes)  # the node whose cluster replaces this one, or -1
+        self.cluster_size = ints(nodes)
+        self.hubs = ints(3 * nodes)
+        return 0

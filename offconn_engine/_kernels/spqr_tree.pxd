@@ -4,6 +4,8 @@ from offconn_engine._kernels.palm_tree cimport PalmTree
 
 cdef int CYCLE, BOND, RIGID, NOWHERE
 
+cdef int item_of(int edge) noexcept nogil
+
 
 @cython.final
 cdef class SpqrTree:
@@ -17,6 +19,7 @@ cdef class SpqrTree:
 
     @cython.locals(same=bint)
     cdef void build(self, PalmTree tree) noexcept nogil
+    cdef int edge_of(self, int item) noexcept nogil
     cdef bint is_cycle(self, int node) noexcept nogil
     cdef bint is_rigid(self, int node) noexcept nogil
     cdef bint inseparable(self, int u, int v) noexcept nogil

@@ -7,6 +7,23 @@ finished edges go on a stack, and a run is replaced by one virtual edge as soon 
 
 The stack is divided into pieces, at the places where such a run may still begin. A piece begins
 at its `bottom` vertex and reaches up to its `top`.
+
+For example, take all six edges between 0, 1, 2 and 3, and a path 3-4-0. Let the tree be the path
+0-1-2-3-4, so that the fronds are 2>0, 3>0, 3>1 and 4>0. A tree edge is finished after all below it.
+
+    finished   then the stack is              which closes
+    2>0        2>0
+    3>0        2>0  3>0
+    4>0        2>0  3>0  4>0
+    3-4        2>0  3>0  4>0  3-4             node 0, a cycle: 4's subtree hangs from 3 and 0 alone
+               2>0  3>0  [0]                  node 1, a bond: the last two both join 3 and 0
+    3>1        2>0  [1]  3>1
+    2-3        2>0  [1]  3>1  2-3             nothing, since 3's subtree reaches both 0 and 1
+    1-2        2>0  [1]  3>1  2-3  1-2        node 2, rigid: 2's subtree hangs from 1 and 0 alone
+    0-1        [2]  0-1                       node 3, the root, a cycle of two edges
+
+Each node is the parent of the one before. Vertex 4 is at home in node 0, 2 and 3 in node 2, and 1 in
+node 3. Any two of 0, 1, 2 and 3 are inseparable, since the rigid node has them inside or as poles.
 """
 
 from offconn_engine._kernels.arrays import ints
@@ -21,6 +38,11 @@ BOND_KIND = BOND
 RIGID_KIND = RIGID
 
 
+def item_of(edge: int) -> int:
+    """An item is a node, or a real edge, which is negative. `edge_of` is the inverse."""
+    return ~edge
+
+
 class SpqrTree:
     """Nodes are cycles (S), bonds (P) and rigid, 3-connected graphs (R), numbered children first.
 
@@ -29,8 +51,8 @@ class SpqrTree:
     the block's head. A vertex lies inside exactly one node of the block it is a member of, its
     `home` (-1 in a bridge), and is a pole of any others.
 
-    An item is a node, or ~e for the real edge e. A cycle is read backwards: `last_item[x]` leads
-    from `last_vertex[x]` to the target, and `entering[v]` leads from `before[v]` to v.
+    A cycle is read backwards: the item `last_item[x]` leads from `last_vertex[x]` to the target, and
+    the item `entering[v]` leads from `before[v]` to v.
 
     Cycles and bonds are built two items at a time. Only nodes with `merged[x] == x` remain.
     """
@@ -85,6 +107,9 @@ class SpqrTree:
         for v in range(tree.count):
             if self.home[v] >= 0:
                 self.home[v] = self.merged[self.home[v]]
+
+    def edge_of(self, item: int) -> int:
+        return ~item
 
     def is_cycle(self, node: int) -> bool:
         return self.kind[node] == CYCLE
@@ -164,7 +189,7 @@ class SpqrTree:
         while True:
             if link >= tree.count:
                 frond = link - tree.count
-                self._push(~tree.frond_edge[frond], v, tree.frond_target[frond])
+                self._push(item_of(tree.frond_edge[frond]), v, tree.frond_target[frond])
                 self._land()
                 link = self.next_link[link]
             elif link >= 0:
@@ -173,7 +198,7 @@ class SpqrTree:
                 link = self.first_link[v]
             else:
                 parent = tree.parent[v]
-                self._push(~tree.entry[v], parent, v)
+                self._push(item_of(tree.entry[v]), parent, v)
                 self._close_paths(parent, self.first_piece[v])
                 if v == first:
                     self._close_subtree(0, parent, parent)

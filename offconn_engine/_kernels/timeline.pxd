@@ -37,7 +37,7 @@ cdef class Timeline:
     cdef inline void _change_degrees(self, int u, int v, int step) noexcept nogil
     cdef int _find_pairs(self, Py_ssize_t count) except -1 nogil
     cdef inline int _renumbered(self, int v) noexcept nogil
-    @cython.locals(op=int, edge=Py_ssize_t, pair=Py_ssize_t, copy=Py_ssize_t)
+    @cython.locals(op=int, edge=Py_ssize_t, pair=Py_ssize_t, copy=Py_ssize_t, born=int, moment=int)
     cdef Py_ssize_t _apply(self, Problem problem, Py_ssize_t updates) noexcept nogil
     cdef int _end_block(self, Problem problem) except -1 nogil
     @cython.locals(edge=Py_ssize_t, counted=Py_ssize_t, living_pairs=Py_ssize_t, others=Py_ssize_t)
@@ -46,5 +46,5 @@ cdef class Timeline:
     cdef void _add_permanent_edges(self, Problem problem) noexcept nogil
     @cython.locals(is_loop=bint)
     cdef inline int _counted(self, Py_ssize_t pair) noexcept nogil
-    cdef inline void _write_edge(self, Problem problem, Py_ssize_t edge, int u, int v, int origin) noexcept nogil
+    cdef inline void _write_ends(self, Problem problem, Py_ssize_t edge, int u, int v) noexcept nogil
     cdef int _extend_births(self) except -1 with gil

@@ -41,7 +41,7 @@ class Timeline:
 
     No more than k copies of a pair can matter, so no more are counted. Copy c of pair p has lived since
     the moment `born[most_copies * p + c]` of the block. It becomes a transient edge when it is deleted,
-    or when the block ends unless it has lived throughout. An edge's origin is its pair.
+    or when the block ends unless it has lived throughout.
     """
 
     def __init__(self, k: int, uncuttable_edges: bool) -> None:
@@ -219,11 +219,11 @@ class Timeline:
             u = self.chunk_ends[2 * index]
             v = self.chunk_ends[2 * index + 1]
             if copy < self.most_copies and u != v:
-                moment = self.chunk_moment[index]
-                problem.born[edge] = born = self.born[self.most_copies * pair + copy]
-                problem.dies[edge] = moment
-                self.born[self.most_copies * pair + copy] = moment
-                self._write_edge(problem, edge, u, v, pair)
+                place = self.most_copies * pair + copy
+                self._write_ends(problem, edge, u, v)
+                problem.origin[edge] = place
+                problem.born[edge] = born = self.born[place]
+                problem.dies[edge] = self.born[place] = moment = self.chunk_moment[index]
                 edge += (op == DELETE) & (born < moment)
         problem.edge_count = edge
         return updates
@@ -237,11 +237,16 @@ class Timeline:
         problem.transient_count = problem.edge_count
         problem.reserve_edges(self.weight * (problem.edge_count + counted + self.outside_table + 1))
         self._add_permanent_edges(problem)
-        problem.origin_count = self.table.count
-        if self.wants_cuts:
-            problem.name_origins(self.table.count + (len(self.initial) if self.is_sieved else 0))
+        # So far an origin has been a place in `born`, which is now free to hold the last edge from there.
+        for edge in range(problem.transient_count):
+            self.born[problem.origin[edge]] = edge
+        for edge in range(problem.transient_count):
+            problem.origin[edge] = self.born[problem.origin[edge]]
+        for edge in range(problem.transient_count, problem.edge_count):
+            problem.origin[edge] = edge
         if self.weight > 1:
             problem.multiply_edges(self.weight)
+        problem.origin_count = problem.transient_count
         return 0
 
     def _add_survivors(self, problem: Problem) -> int:
@@ -252,13 +257,12 @@ class Timeline:
             copies = self._counted(pair)
             living_pairs += self.table.copies[pair] > 0
             counted += copies
-            for copy in range(max(copies, 1)):
-                problem.born[edge] = born = self.born[self.most_copies * pair + copy]
+            for place in range(self.most_copies * pair, self.most_copies * pair + max(copies, 1)):
+                self._write_ends(problem, edge, self.table.ends[2 * pair], self.table.ends[2 * pair + 1])
+                problem.origin[edge] = place
+                problem.born[edge] = self.born[place]
                 problem.dies[edge] = FOREVER
-                self._write_edge(
-                    problem, edge, self.table.ends[2 * pair], self.table.ends[2 * pair + 1], pair
-                )
-                edge += (copies > 0) & (born > 0)
+                edge += (copies > 0) & (self.born[place] > 0)
         others = counted - (edge - problem.edge_count)
         problem.edge_count = edge
         self.living_pairs = living_pairs
@@ -268,15 +272,13 @@ class Timeline:
         edge = problem.edge_count
         for pair in range(self.table.count):
             copies = self._counted(pair)
-            for copy in range(max(copies, 1)):
-                self._write_edge(
-                    problem, edge, self.table.ends[2 * pair], self.table.ends[2 * pair + 1], pair
-                )
-                edge += (copies > 0) & (self.born[self.most_copies * pair + copy] == 0)
+            for place in range(self.most_copies * pair, self.most_copies * pair + max(copies, 1)):
+                self._write_ends(problem, edge, self.table.ends[2 * pair], self.table.ends[2 * pair + 1])
+                edge += (copies > 0) & (self.born[place] == 0)
         for row in range(len(self.initial) if self.is_sieved else 0):
             u = self.initial[row, 0]
             v = self.initial[row, 1]
-            self._write_edge(problem, edge, self._renumbered(u), self._renumbered(v), self.table.count + row)
+            self._write_ends(problem, edge, self._renumbered(u), self._renumbered(v))
             edge += (u != v) & (self.touched[u] + self.touched[v] < 2)
         problem.edge_count = edge
 
@@ -284,10 +286,9 @@ class Timeline:
         is_loop = self.table.ends[2 * pair] == self.table.ends[2 * pair + 1]
         return 0 if is_loop else min(self.most_copies, self.table.copies[pair])
 
-    def _write_edge(self, problem: Problem, edge: int, u: int, v: int, origin: int) -> None:
+    def _write_ends(self, problem: Problem, edge: int, u: int, v: int) -> None:
         problem.ends[2 * edge] = u
         problem.ends[2 * edge + 1] = v
-        problem.origin[edge] = origin
 
     def _extend_births(self) -> int:
         self.born = extended(self.born, self.most_copies * self.table.room)

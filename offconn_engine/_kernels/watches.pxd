@@ -20,7 +20,6 @@ cdef class WatchRecursion(Recursion):
     @cython.locals(index=Py_ssize_t, place=Py_ssize_t)
     cdef int _copy_changes(self, Py_ssize_t written, Py_ssize_t waiting) except -1 nogil
     cdef int _descend(self, Problem problem, int since, int until) except -1 nogil
-    cdef int _lower_ceilings(self, Problem problem, int since, int until) except -1 nogil
     cdef int _search(self, Problem problem, int since, int until) except -1 nogil
     cdef int _follow(self, Problem problem, int question, int moment, int until) except -1 nogil
     cdef int _extend_changes(self) except -1 with gil

@@ -73,7 +73,7 @@ class WatchRecursion(Recursion):
     def _solve(self, problem: Problem, since: int, until: int) -> int:
         """A single moment has no transient edges, so `narrow` settles all and this never meets one."""
         length = until - since
-        self._lower_ceilings(problem, since, until)
+        self.lower_ceilings(problem, since)
         written = self.written
         waiting = self.waiting
         if problem.question_count > problem.transient_count + 8:
@@ -122,21 +122,6 @@ class WatchRecursion(Recursion):
             return 0
         self.narrow(problem, 0, problem.question_count, since, until)
         return self._solve(problem.child, since, until) if problem.child.question_count else 0
-
-    def _lower_ceilings(self, problem: Problem, since: int, until: int) -> int:
-        self.reduction.examine(problem, until - 1, since + 1)
-        count = 0
-        for question in range(problem.question_count):
-            u = self.reduction.tree.position[problem.asked[2 * question]]
-            v = self.reduction.tree.position[problem.asked[2 * question + 1]]
-            problem.ceiling[question] = ceiling = self.reduction.paths(u, v)
-            if ceiling == problem.floor[question]:
-                self.settle(problem.label[question], since, ceiling)
-            else:
-                self.move_question(problem, question, count)
-                count += 1
-        problem.question_count = count
-        return 0
 
     def _search(self, problem: Problem, since: int, until: int) -> int:
         """Follow pairs by path search while they keep within their shares, and drop those that did."""

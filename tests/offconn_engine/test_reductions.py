@@ -9,7 +9,8 @@ import pytest
 from benchmarks.shapes import SHAPES, shuffled
 from offconn_engine._kernels.palm_tree import PalmTree
 from offconn_engine._kernels.problem import static_problem
-from offconn_engine._kernels.reduction import reduce_whole
+from offconn_engine._kernels.reduction import decompose_whole, reduce_whole
+from offconn_engine._kernels.spqr_reduction import SpqrReduction
 from offconn_engine._schedule import REDUCTIONS
 from tests.offconn_engine.brute_force import count_paths, removals
 from tests.offconn_engine.graphs import QUESTIONS, all_multigraphs, nested, random_graph, vertex_count
@@ -97,3 +98,14 @@ def test_size_follows_the_active_vertices_alone(kind, k, shape):
     for count in (1, 2, 3, 5, 20, 60):
         small, _ = reduced(edges, rng.sample(range(vertex_count(edges)), count), kind, k)
         assert len(small) < BOUNDS[kind, k][1] * count
+
+
+def test_the_worked_example_of_an_spqr_tree():
+    edges = [(1, 3), (0, 3), (3, 4), (0, 4), (0, 2), (2, 3), (1, 2), (0, 1)]
+    reduction = SpqrReduction(PalmTree())
+    decompose_whole(static_problem(5, np.array(edges, np.int32)), [reduction])
+    tree, spqr = reduction.tree, reduction.spqr
+    assert (list(tree.vertex[:5]), list(tree.parent[:5])) == ([0, 1, 2, 3, 4], [-1, 0, 1, 2, 3])
+    nodes = [("SPR"[spqr.kind[x]], spqr.source[x], spqr.target[x], spqr.parent[x]) for x in range(spqr.count)]
+    assert nodes == [("S", 3, 0, 1), ("P", 3, 0, 2), ("R", 1, 0, 3), ("S", 0, 0, -1)]
+    assert list(spqr.home[:5]) == [-1, 3, 2, 2, 0]
