@@ -14,8 +14,10 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.hard_families import rolling_ring, rolling_uplinks
 from benchmarks.shapes import SHAPES, ring, shuffled
 from benchmarks.workloads import (
+    COLUMNS,
     QUESTIONS,
     best_times,
     mesh,
@@ -26,8 +28,6 @@ from benchmarks.workloads import (
     topology,
 )
 from offconn_engine import solve, solve_with_cuts, watch, watch_with_cuts
-
-COLUMNS = [f"{k}-{kind}" for kind, k in QUESTIONS]
 
 
 def print_ratios(
@@ -70,6 +70,13 @@ def watches() -> None:
         print_ratios(name, partial(watch, ops, pairs, edges), partial(solve, ops, edges), threads=1)
 
 
+def turns() -> None:
+    print_header("time of a watch with 20,000 pairs and moments / with 2,000", *COLUMNS)
+    for name, family in (("rolling maintenance on a ring", rolling_ring), ("two uplinks", rolling_uplinks)):
+        workloads = family(20_000), family(2000)
+        print_ratios(name, *(partial(watch, ops, pairs, edges) for edges, ops, pairs in workloads), threads=1)
+
+
 def cuts() -> None:
     print_header("time with cuts / without", *COLUMNS)
     world = topology("backbone/world")
@@ -83,36 +90,39 @@ def cuts() -> None:
 
 
 def small() -> None:
-    print_header("10 operations on 10 edges, from lists", *COLUMNS)
-    edges = ring(10)
-    ops = operations(np.array(edges, np.int32), 10).tolist()
-    times = best_times(*(partial(solve, ops, edges, kind, k) for kind, k in QUESTIONS), runs=1000)
-    print_row("µs a call", *(f"{seconds * 1e6:.0f}" for seconds in times))
+    print_header("µs for 10 operations on 10 edges", *COLUMNS)
+    edges = np.array(ring(10), np.int32)
+    ops = operations(edges, 10)
+    for name, arguments in (("int32 arrays", (ops, edges)), ("lists", (ops.tolist(), edges.tolist()))):
+        times = best_times(*(partial(solve, *arguments, kind, k) for kind, k in QUESTIONS), runs=1000)
+        print_row(name, *(f"{seconds * 1e6:.0f}" for seconds in times))
 
 
-def _peak_megabytes(saved: Path, kind: str, k: int, threads: int) -> int:
+def _peak_megabytes(saved: Path, kind: str, k: int, threads: int) -> str:
     data = np.load(saved)
     solve(data["ops"], data["edges"], kind, k, threads)
     # Linux's ru_maxrss is inherited from the parent, but VmHWM starts afresh.
     status = Path("/proc/self/status")
     if status.exists():
-        return int(status.read_text().partition("VmHWM:")[2].split()[0]) // 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 2**20
+        peaks = (status.read_text().partition(name)[2].split()[0] for name in ("VmHWM:", "VmPeak:"))
+        return " / ".join(f"{int(kilobytes) // 1024:,}" for kilobytes in peaks)
+    return f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 2**20:,}"
 
 
 def memory() -> None:
-    print_header("peak MB of a process, 10 million operations on a million edges", *COLUMNS)
-    edges = mesh(670_000)
-    with tempfile.TemporaryDirectory() as folder:
-        saved = Path(folder, "input.npz")
-        np.savez(saved, edges=edges, ops=operations(edges, 10_000_000))
-        with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-            for count in (1, 2):
-                peaks = [pool.apply(_peak_megabytes, (saved, kind, k, count)) for kind, k in QUESTIONS]
-                print_row(f"threads={count}", *peaks)
+    print_header("peak MB resident / reserved, 10 million operations", *COLUMNS)
+    for name, vertices in (("a million edges", 670_000), ("10 million edges", 6_700_000)):
+        edges = mesh(vertices)
+        with tempfile.TemporaryDirectory() as folder:
+            saved = Path(folder, "input.npz")
+            np.savez(saved, edges=edges, ops=operations(edges, 10_000_000))
+            with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
+                for count in (1, 2):
+                    peaks = [pool.apply(_peak_megabytes, (saved, kind, k, count)) for kind, k in QUESTIONS]
+                    print_row(f"{name}, threads={count}", *peaks)
 
 
-PARTS = {part.__name__: part for part in (shapes, threads, watches, cuts, small, memory)}
+PARTS = {part.__name__: part for part in (shapes, threads, watches, turns, cuts, small, memory)}
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(PARTS):

@@ -13,6 +13,7 @@ from offconn_engine import DELETE, INSERT, QUERY
 
 Rows = NDArray[np.int32]
 QUESTIONS = [("edge", 2), ("vertex", 2), ("edge", 3), ("vertex", 3)]
+COLUMNS = [f"{k}-{kind}" for kind, k in QUESTIONS]
 
 
 def topology(name: str) -> Rows:
@@ -31,10 +32,10 @@ def mesh(vertices: int) -> Rows:
     return edges[rng.random(len(edges)) < 0.75]
 
 
-def updates(edges: Rows, count: int) -> Rows:
-    """Random edges fail and are repaired, with at most one in fifty (or two) down at a time."""
-    rng = random.Random(0)
-    most_down = max(2, len(edges) // 50)
+def updates(edges: Rows, count: int, share_down: float = 0.02, seed: int = 0) -> Rows:
+    """Random edges fail and are repaired, with at most this share of them (or two) down at a time."""
+    rng = random.Random(seed)
+    most_down = max(2, int(share_down * len(edges)))
     order = list(range(len(edges)))  # the first `down` of these are down
     down = 0
     codes, chosen = [], []

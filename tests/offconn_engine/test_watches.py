@@ -6,7 +6,8 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from benchmarks.shapes import SHAPES, ring, shuffled, star
+from benchmarks.hard_families import rolling_ring, rolling_uplinks, rows, taking_turns
+from benchmarks.shapes import SHAPES, ladder, shuffled
 from offconn_engine import DELETE, INSERT, QUERY, _schedule, solve, watch, watch_with_cuts
 from offconn_engine._input import read_script
 from offconn_engine._kernels.watches import WatchRecursion
@@ -46,37 +47,25 @@ def test_watching_agrees_with_asking_on_large_shapes(kind, k, shape):
     assert np.array_equal(watch(ops, pairs, edges, kind, k), changes_by_asking(ops, pairs, edges, kind, k))
 
 
-def taking_turns(links, moments):
-    turns = (links[moment % len(links)] for moment in range(moments))
-    return [row for u, v in turns for row in ((DELETE, u, v), (QUERY, 0, 0), (INSERT, u, v))]
-
-
-def rolling_ring(size):
-    return ring(size), random.Random(9).sample(ring(size), size)
-
-
 def rolling_rungs(size):
-    """A ring of cliques, each joined to the next by three links of which any one may be out."""
+    """A ring of cliques, each joined to the next by two links. All those take turns to be out."""
     count = size // 4
     cliques = [(4 * c + u, 4 * c + v) for c in range(count) for u, v in combinations(range(4), 2)]
     joins = [(4 * c + u, 4 * ((c + 1) % count) + u) for c in range(count) for u in range(2)]
-    return cliques + joins, random.Random(9).sample(joins, len(joins))
+    return taking_turns(rows(cliques + joins), np.random.default_rng(9).permutation(joins), size)
 
 
-def uplinks_of(shape):
-    def build(size):
-        uplinks = [(0, 1), (0, size)]
-        return [(u + 1, v + 1) for u, v in SHAPES[shape](size)] + uplinks, uplinks
-
-    return build
+def uplinks_of_a_ladder(size):
+    uplinks = rows([(0, 1), (0, size)])
+    return taking_turns(np.vstack((rows(ladder(size)) + 1, uplinks)), uplinks, size)
 
 
 @pytest.mark.parametrize(("kind", "k"), QUESTIONS)
-@pytest.mark.parametrize("network", [rolling_ring, rolling_rungs, uplinks_of("wheel"), uplinks_of("ladder")])
+@pytest.mark.parametrize("network", [rolling_ring, rolling_rungs, rolling_uplinks, uplinks_of_a_ladder])
 def test_ten_times_the_pairs_and_moments_is_not_a_hundred_times_the_work(network, kind, k):
     def work(size):
-        edges, links = network(size)
-        script = read_script(taking_turns(links, size), edges, star(size))
+        edges, ops, pairs = network(size)
+        script = read_script(ops, edges, pairs)
         schedule = _schedule.Schedule(WatchRecursion, script, kind, k)
         spent = []
 
