@@ -97,6 +97,7 @@ def explain(
 def harden(
     *events: Table,
     require: Names,
+    accept_doubt: Names | None = None,
     minimize: Literal["links", "cost"] = "links",
     candidates: Table | None = None,
     allow_parallel: bool = False,
@@ -108,7 +109,7 @@ def harden(
 
     `candidates` has rows of a, b and perhaps a cost. This needs the extra `offconn[harden]`.
     """
-    job = job_of(events, {**options, "require": require})
+    job = job_of(events, {**options, "require": require, "accept_doubt": accept_doubt})
     offered = None if candidates is None else table(candidates, "candidates")
     job.guard_output(html, offered)
     run = run_harden(job, offered, minimize, allow_parallel, duration_text(time_limit))

@@ -178,6 +178,8 @@ class Explanation(Report):
         self.at: datetime = datetime.fromisoformat(record["at"])
         self.edge_paths: list[Path] = list(map(Path._of, record["edge_paths"]))
         self.vertex_paths: list[Path] = list(map(Path._of, record["vertex_paths"]))
+        self.unsure: bool = found.is_unsure
+        """Whether it has fewer paths on the worse reading of the doubts, or evidence is missing."""
         self.down_links: list[str] = found.down_links
         self.down_devices: list[str] = found.down_devices
         self.risks: list[Risk] = list(
@@ -212,7 +214,7 @@ class Remedy(Report):
         self.lower_bound: float = run.remedy.lower_bound
         """On the number of links or on their cost, whichever was minimised."""
         self.obstacles: list[str] = list(map(remedy.hindrance_text, run.remedy.hindrances))
-        self.result: Result = "failed" if self.obstacles else "passed"
+        self.result: Result = run.remedy.result
 
     def to_html(self) -> str:
         return self._run.page()

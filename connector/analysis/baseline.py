@@ -86,10 +86,10 @@ class Baseline:
                 for own in self.own([element]):
                     ours.assign(own, groups)
 
-    def copy(self) -> "Baseline":
-        """With the same vertices."""
+    def copy(self, source: Graph | None = None) -> "Baseline":
+        """With the same vertices; or the same questions about another graph."""
         watches = [] if self.is_every_pair else [(a, b or "") for a, b in self.pairs[: self.watched_count]]
-        return Baseline(self.name, self.graph, watches, self.core, self.threads)
+        return Baseline(self.name, source or self.graph, watches, self.core, self.threads)
 
     def own(self, elements: Iterable[Element]) -> Failure:
         """The copies of those of the source's elements that are in the topology."""

@@ -1,10 +1,11 @@
 """The third result: whether a requirement that holds as read would hold on the worse reading too."""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
+from itertools import combinations, islice
 
-from connector.analysis.audit import History
 from connector.analysis.names import close_match
 from connector.analysis.requirements import Check, Requirement
+from connector.analysis.story import Misgivings
 from connector.doubts import KINDS, Doubt
 from connector.errors import InputError
 from connector.topology import Worse
@@ -27,14 +28,12 @@ def accepted_kinds(given: Iterable[str]) -> frozenset[str]:
     return frozenset(KINDS if "all" in kinds else kinds)
 
 
-def doubt_strays(history: History, since: int) -> None:
+def doubt_strays(misgivings: Misgivings, network: str, strays: Iterable[tuple[str, str]], since: int) -> None:
     """A member that matches nothing could be any link, so its group could part any pair."""
-    for group, member in history.strays:
+    for group, member in strays:
         about = f"{member} in {group}"
         note = f"the group {group!r} holds {member!r}, which is not in the topology; use the name there"
-        history.misgivings.doubts[_UNKNOWN_MEMBER, about] = Doubt(
-            history.name, _UNKNOWN_MEMBER, about, since, 1, note
-        )
+        misgivings.doubts[_UNKNOWN_MEMBER, about] = Doubt(network, _UNKNOWN_MEMBER, about, since, 1, note)
 
 
 def weigh_doubts(
@@ -59,25 +58,36 @@ def weigh_doubts(
         to_blame = unseen | {
             key for key in keys if key[0] == _UNKNOWN_MEMBER and check.requirement.with_groups
         }
+        solves = min(_EVENTS_TO_SPEND // max(cost, 1), _MOST_SOLVES)
         if not worst.holds:
             check.at_worst = worst
-            to_blame.update(_to_blame(keys, check.requirement, recheck, _EVENTS_TO_SPEND // max(cost, 1)))
+            to_blame.update(_to_blame(keys, check.requirement, recheck, solves))
+        elif worst.allowed:
+            # A pair that all the doubts together would have let off may be at stake on a reading between.
+            between = (some for size in range(1, len(keys)) for some in combinations(keys, size))
+            for some in islice(between, max(solves, 2)):
+                if not (tried := _with_only(some, check.requirement, recheck)).holds:
+                    check.at_worst = tried
+                    to_blame.update(some)
+                    break
         check.doubts = [doubt for doubt in standing if (doubt.kind, doubt.about) in to_blame]
         check.harmless = len(standing) - len(check.doubts)
+
+
+def _with_only(keys: Collection[Key], requirement: Requirement, recheck: Recheck) -> Check:
+    return recheck(lambda *key: key in keys, [requirement])[0]
 
 
 def _to_blame(keys: list[Key], requirement: Requirement, recheck: Recheck, solves: int) -> list[Key]:
     """Doubts such that the others could not break the requirement, even all together; few, if time allows."""
     harmless: set[Key] = set()
     blamed: list[Key] = []
-    solves = min(solves, _MOST_SOLVES)
 
     def sift(suspects: list[Key], are_known_to_break: bool) -> None:
         nonlocal solves
         if not are_known_to_break and solves > 0:
             solves -= 1
-            tried = harmless.union(suspects)
-            if recheck(lambda *key: key in tried, [requirement])[0].holds:
+            if _with_only(harmless.union(suspects), requirement, recheck).holds:
                 harmless.update(suspects)
                 return
         if len(suspects) == 1 or solves <= 0:

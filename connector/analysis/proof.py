@@ -47,6 +47,11 @@ class Proof:
     changes: list[Change]  # the latest first
     misgivings: Misgivings
     baseline: Baseline  # the network at that instant
+    at_worst: Verdict  # on the worse reading of the doubts
+
+    @property
+    def is_unsure(self) -> bool:
+        return bool(self.misgivings.blind) or self.at_worst[4:6] != self.verdict[4:6]
 
 
 def prove(story: Story, a: str, b: str | None, at: int | None, on_progress: Progress = unheeded) -> Proof:
@@ -73,6 +78,10 @@ def prove(story: Story, a: str, b: str | None, at: int | None, on_progress: Prog
     misgivings = replace(replay.misgivings, doubts=dict(replay.misgivings.doubts), blind={})
     misgivings.blind = {span[:3]: span for span in network.blind()}
     risks = [risk for risk in network.risks() if risk[:2] == pair]
+    at_worst = verdict
+    if misgivings.doubts:
+        worse = Replay(replay.story, lambda kind, about: True).skip(at)
+        [at_worst] = (one for one in worse.network.current() if one[:2] == pair)
     later = (one for each in replay.outcomes(None, on_progress) for one in each.history if one[:2] == pair)
     until = next((one.until for one in later), story.end)
     intervals = [*sorted(intervals, key=lambda one: one.since), verdict]
@@ -88,6 +97,7 @@ def prove(story: Story, a: str, b: str | None, at: int | None, on_progress: Prog
         changes=_changes(story, intervals),
         misgivings=misgivings,
         baseline=baseline,
+        at_worst=at_worst,
     )
 
 

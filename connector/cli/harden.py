@@ -13,7 +13,7 @@ from connector.workflows.harden import DEFAULT_TIME_LIMIT, run_harden
 
 @click.command()
 @click.argument("files", nargs=-1, metavar="[EVENTS...]")
-@options.with_settings("require", *options.VERDICTS)
+@options.with_settings("require", "accept_doubt", *options.VERDICTS)
 @click.option(
     "--minimize",
     type=click.Choice(["links", "cost"], case_sensitive=False),
@@ -50,10 +50,11 @@ def command(
     live: bool,
     settings: Settings,
 ) -> None:
-    """Find the fewest or cheapest new links that meet --require; exit with 1 if no plan can.
+    """Find the fewest or cheapest new links that meet --require.
 
     The network is --topology, as any EVENTS leave it, or the live state in --neo4j. With neither watched
-    pairs nor a core, the requirement is for every pair.
+    pairs nor a core, the requirement is for every pair. The exit code is 1 if no plan can meet it, and 2 if
+    the plan would fall short on the worse reading of the doubts.
 
     \b
     offconn harden --topology network.gml --require biconnected
@@ -71,5 +72,5 @@ def command(
         reports.print_records(output_format, REMEDY_FIELDS, remedy_records(run.remedy))
         sys.stdout.flush()
         sys.stderr.writelines(f"{line}\n" for line in conclusion_lines(run.remedy))
-    if run.remedy.hindrances:
-        click.get_current_context().exit(reports.EXIT_CODES["failed"])
+    if exit_code := reports.EXIT_CODES[run.remedy.result]:
+        click.get_current_context().exit(exit_code)

@@ -9,6 +9,7 @@ from connector.analysis.proof import Change, Path, Proof
 from connector.events import Event, LinkSpec
 from connector.logs import printable
 from connector.render.records import Record, doubt_records, time_fields, verdict_fields
+from connector.render.summary import doubt_lines
 from connector.render.text import CORE, counted, cut_text, end_time, start_time
 from connector.times import format_time
 from connector.verdicts import Verdict
@@ -38,6 +39,7 @@ def proof_record(proof: Proof) -> Record:
         "down_devices": proof.down_devices,
         "risks": [risk.group for risk in proof.risks],
         "events": [event.to_dict() for event, _ in proof.changes[0].events],
+        "unsure": proof.is_unsure,
         "doubts": list(doubt_records(proof.misgivings.doubts.values())),
     }
 
@@ -50,7 +52,7 @@ def _lines(proof: Proof) -> Iterator[str]:
     verdict = proof.verdict
     other = f"{CORE} {some(proof.core, 8)}" if proof.b is None else proof.b
     when = f" at {format_time(proof.at)}" if proof.at else ""
-    yield f"{proof.a} <> {other}{when}: {_MEANINGS[verdict.vertex_connectivity]}."
+    yield f"{proof.a} <> {other}{when}: {_MEANINGS[verdict.vertex_connectivity]}{_reservation(proof)}."
     span = f", since {start_time(verdict.since)}" if verdict.since else ""
     span += "" if verdict.until is None else f" until {end_time(verdict.until)}"
     edge, vertex = verdict.edge_connectivity, verdict.vertex_connectivity
@@ -69,10 +71,21 @@ def _lines(proof: Proof) -> Iterator[str]:
     if any(facts.values()):
         yield ""
     yield from (f"{name}: {some(names, _NAMES_SHOWN)}" for name, names in facts.items() if names)
+    if proof.is_unsure:
+        yield from doubt_lines(list(proof.misgivings.doubts.values()), "Doubts", _NAMES_SHOWN)
     if changes := [change for change in proof.changes if change.before or change.events]:
         yield from ("", "How it came about, the latest change first")
         for change in changes:
             yield from _change_lines(change)
+
+
+def _reservation(proof: Proof) -> str:
+    if proof.misgivings.blind:
+        return ", as read; UNSURE, since evidence is missing"
+    if proof.is_unsure:
+        return f", as read; UNSURE, since edge/vertex is {_numbers(proof.at_worst)} on the worse reading"
+    is_parted = proof.risks and proof.verdict.vertex_connectivity > 1
+    return ", but not the loss of a shared-risk group" if is_parted else ""
 
 
 def _shared(proof: Proof) -> list[str]:

@@ -7,7 +7,9 @@ from connector.analysis.hardening import Hindrance, Remedy
 from connector.analysis.names import some
 from connector.logs import printable
 from connector.render.records import Record
+from connector.render.summary import DEFAULT_TOP, doubt_lines
 from connector.render.text import counted, pair_name, section
+from connector.render.violations import what_stands_in_the_way
 
 REMEDY_FIELDS = ("a", "b", "cost", "protects", "network")
 
@@ -27,6 +29,9 @@ def remedy_lines(remedy: Remedy) -> Iterator[str]:
             None,
         )
         yield ""
+    if doubts := {doubt[:3]: doubt for check in remedy.unsure for doubt in check.doubts}:
+        yield from islice(doubt_lines(list(doubts.values()), "Doubts in the way", DEFAULT_TOP), 1, None)
+        yield ""
     yield from conclusion_lines(remedy)
 
 
@@ -43,6 +48,12 @@ def conclusion_lines(remedy: Remedy) -> Iterator[str]:
         )
         yield printable(f"With {counted(len(remedy.links), 'new link')} ({total}), the engine finds {goal}.")
         yield _quality(remedy)
+    for check in remedy.unsure:
+        cases = check.at_worst.cases if check.at_worst else ()
+        whom = "".join(f" {pair_name(case.pair)} would fall short." for case in cases)
+        yield printable(
+            f"UNSURE {check.requirement}: that holds as read, but {what_stands_in_the_way(check)}.{whom}"
+        )
 
 
 def _scope(remedy: Remedy) -> str:

@@ -29,7 +29,7 @@ def check_result(check: Check) -> str:
     if check.result == "passed":
         remarks.append(f"no violation for {checked}")
     elif check.result == "unsure":
-        remarks.append(f"it holds as read for {checked}, but {_what_stands_in_the_way(check)}")
+        remarks.append(f"it holds as read for {checked}, but {what_stands_in_the_way(check)}")
     if check.excused:
         remarks.append(f"{counted(check.excused, 'lapse')} ended within the grace period")
     if check.allowed:
@@ -45,7 +45,7 @@ def check_result(check: Check) -> str:
     return f"{check.result.upper()} {check.requirement}: {'; '.join(remarks)}. {'; '.join(basis)}."
 
 
-def _what_stands_in_the_way(check: Check) -> str:
+def what_stands_in_the_way(check: Check) -> str:
     options = " ".join(f"--accept-doubt {kind}" for kind in sorted({doubt.kind for doubt in check.doubts}))
     them = "it" if len(check.doubts) == 1 else "them"
     return (

@@ -63,8 +63,9 @@ def run_audit(job: Job, since: str | None = None, until: str | None = None, trac
         for story, misgivings in zip(stories, found, strict=True):
             tell_rejections(job, story, misgivings)
         for network in audit.networks if any(each.with_groups for each in job.requirements) else ():
-            doubt_strays(network, period.start)
+            doubt_strays(network.misgivings, network.name, network.strays, period.start)
         observer.tell(job.core_warnings(audit.core))
+        observer.tell(job.pattern_warnings(set().union(*(network.names for network in audit.networks))))
         # The page and the JUnit file are read elsewhere, so they repeat what has been told.
         told = list(observer.warnings)
         observer.tell(warnings_of(audit))

@@ -26,4 +26,5 @@ def run_explain(job: Job, a: str, b: str | None = None, at: str | None = None) -
             proof = prove(story, a, b, moment, advance)
     tell_misgivings(job, story, proof.misgivings)
     job.observer.tell(job.core_warnings(proof.core))
+    job.observer.tell(job.pattern_warnings(proof.baseline.graph.devices))
     return ExplainRun(job, proof, source.positions)

@@ -1,17 +1,21 @@
 """The steps of finding the new links that meet a requirement."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from connector.analysis.baseline import Baseline
-from connector.analysis.hardening import Offer, Remedy, find_remedy
+from connector.analysis.certainty import weigh_doubts
+from connector.analysis.hardening import Offer, Remedy, check_remedy, find_remedy
+from connector.analysis.requirements import Check, Requirement
+from connector.analysis.story import Replay
 from connector.doubts import Doubt
 from connector.errors import InputError
 from connector.inputs.offers import read_offers
 from connector.inputs.text import Document
 from connector.times import SECOND, parse_duration
+from connector.topology import Worse
 from connector.workflows.job import Job
 from connector.workflows.sources import document_at, one_story, open_source
 from connector.workflows.standing import check_members, followed, replay_all, tell_misgivings
@@ -81,4 +85,17 @@ def run_harden(
 
         find_remedy(remedy, offers, source.positions, allow_parallel, seconds_left)
     job.observer.tell(remedy.notes)
+    if not remedy.hindrances:
+        remedy.unsure = _unsure(job, remedy, ended)
     return HardenRun(job, remedy, source.positions, list(ended.misgivings.doubts.values()))
+
+
+def _unsure(job: Job, remedy: Remedy, ended: Replay) -> list[Check]:
+    def recheck(worse: Worse, requirements: Sequence[Requirement]) -> list[Check]:
+        graph = Replay(ended.story, worse, follows=False).skip().network.graph
+        return [check_remedy(remedy, graph, requirement) for requirement in requirements]
+
+    checks = [Check(requirement, []) for requirement in job.requirements]
+    doubts, work = list(ended.misgivings.doubts.values()), 5 * len(ended.story.entries)
+    weigh_doubts(checks, doubts, ended.network.blind(), job.accepted, recheck, work)
+    return [check for check in checks if check.result == "unsure"]

@@ -1,11 +1,13 @@
 """What a question is asked about, and who hears of its progress."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
 
 from connector.analysis.certainty import accepted_kinds
+from connector.analysis.names import close_match
 from connector.analysis.requirements import Requirement, requirements_of
 from connector.config import Settings
 from connector.errors import InputError
@@ -58,6 +60,14 @@ class Job:
         paths = [each for each in given if isinstance(each, str | os.PathLike) and os.path.exists(each)]
         if html and os.path.exists(html) and any(os.path.samefile(html, path) for path in paths):
             raise InputError(f"--html {html} would overwrite an input file")
+
+    def pattern_warnings(self, names: Collection[str]) -> list[str]:
+        """A misspelt pattern would leave a host forwarding."""
+        return [
+            f"--no-transit {pattern!r} matches no device{close_match(pattern, names)}"
+            for pattern in self.settings.no_transit
+            if not any(fnmatchcase(name, pattern) for name in names)
+        ]
 
     def core_warnings(self, core: Sequence[str]) -> list[str]:
         """Paths that share no device end at different core devices, so a small core caps their number."""

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from connector.analysis.baseline import Baseline
+from connector.analysis.certainty import doubt_strays
 from connector.analysis.names import device_named
 from connector.analysis.story import Misgivings, Replay, Story
 from connector.analysis.subjects import NotFoundError, resolve
@@ -15,7 +16,11 @@ from connector.workflows.sources import Source, groups_of, tell_rejections
 
 def replay_all(job: Job, story: Story) -> Replay:
     with job.observer.progress("replaying", len(story.entries), "events") as advance:
-        return Replay(story, follows=False).skip(on_progress=advance)
+        ended = Replay(story, follows=False).skip(on_progress=advance)
+    if any(requirement.with_groups for requirement in job.requirements):
+        doubt_strays(ended.misgivings, story.name, ended.network.unmatched_members(), story.first)
+    job.observer.tell(job.pattern_warnings(ended.network.graph.devices))
+    return ended
 
 
 def tell_misgivings(job: Job, story: Story, misgivings: Misgivings) -> None:

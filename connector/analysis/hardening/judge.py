@@ -40,9 +40,15 @@ class Demand(NamedTuple):
 
 
 class Judge:
-    """It adds links to the baseline's graph, which are down between its calls."""
+    """It adds links to the baseline's graph, which are down between its calls.
 
-    def __init__(self, baseline: Baseline, requirements: Sequence[Requirement], every_pair: bool) -> None:
+    Unless a watch names them, it spares the devices that are down in the network `as_read`.
+    """
+
+    def __init__(
+        self, baseline: Baseline, requirements: Sequence[Requirement], every_pair: bool, as_read: Baseline
+    ) -> None:
+        self._spared = baseline.own(device for device in as_read.devices if not device.up)
         self._baseline, self._graph, self._every_pair = baseline, baseline.graph, every_pair
         self._built: dict[tuple[int, int], Link] = {}
         self._demands: defaultdict[Rule, dict[Ends, None]] = defaultdict(dict)
@@ -58,10 +64,12 @@ class Judge:
         if not self._every_pair:
             for a, b in baseline.pairs:
                 ends = devices[a], None if b is None else devices[b]
-                if members.isdisjoint(ends) and (b is not None or ends[0].up):
+                if members.isdisjoint(ends) and (b is not None or ends[0] not in self._spared):
                     yield ends[0].vertex, None if ends[1] is None else ends[1].vertex
             return
-        present = [device for device in baseline.devices if device.up and device not in members]
+        present = [
+            device for device in baseline.devices if device not in self._spared and device not in members
+        ]
         hubs = sorted((device for device in present if device.transit), key=lambda device: -len(device.links))
         # Fewer failures than there are hubs spare one, and two devices that both reach it reach each other.
         needed = requirement.paths if requirement.kind == "vertex" else 1

@@ -20,8 +20,10 @@ from connector.analysis.hardening.judge import Judge
 from connector.analysis.hardening.program import require_solver
 from connector.analysis.hardening.search import Obstacle, Search
 from connector.analysis.names import device_named, some
-from connector.analysis.requirements import Requirement
+from connector.analysis.requirements import Case, Check, Requirement, Result, Violation
 from connector.errors import InputError
+from connector.events import LinkSpec
+from connector.topology import Graph
 from connector.verdicts import Pair
 from connector.verdicts.arrays import Ints
 from connector.verdicts.timeline import Kind
@@ -70,6 +72,11 @@ class Remedy:
     is_optimal: bool = True
     hindrances: list[Hindrance] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    unsure: list[Check] = field(default_factory=list)  # met as read, but not on the worse reading
+
+    @property
+    def result(self) -> Result:
+        return "failed" if self.hindrances else "unsure" if self.unsure else "passed"
 
     @property
     def cost(self) -> float:
@@ -87,7 +94,7 @@ def find_remedy(
     require_solver()
     baseline = remedy.baseline
     candidates = _candidates(remedy, offers, positions, allow_parallel)
-    judge = Judge(baseline.copy(), remedy.requirements, remedy.every_pair)
+    judge = Judge(baseline.copy(), remedy.requirements, remedy.every_pair, baseline)
     found = Search(judge, candidates, remedy.by_cost, seconds_left).run()
     remedy.hindrances = _hindrances(baseline, candidates, found.obstacles)
     if found.obstacles:
@@ -102,6 +109,24 @@ def find_remedy(
     remedy.links.sort(key=lambda link: (-link.protects, link.cost, link.a, link.b))
     remedy.lower_bound, remedy.is_optimal = found.bound, found.is_optimal
     return remedy
+
+
+def check_remedy(remedy: Remedy, reading: Graph, requirement: Requirement) -> Check:
+    """The plan on another reading of the network. Only one pair that falls short is listed."""
+    baseline = remedy.baseline.copy(reading)
+    graph, none = baseline.graph, np.empty(0, np.int32)
+    for link in remedy.links:
+        graph.add_link(graph.free_id(ends := LinkSpec(link.a, link.b)), ends, False, True)
+    judge = Judge(baseline, [requirement], remedy.every_pair, remedy.baseline)
+    weak = judge.weak(Candidates(len(graph.by_vertex), none, none, np.empty(0), 1), [])
+    check = Check(requirement, [], has_times=False)
+    for rule, source, target in weak[:1]:
+        a, b = graph.by_vertex[source].name, None if target is None else graph.by_vertex[target].name
+        alone = Baseline(baseline.name, graph, [(a, b)] if b else (), () if b else baseline.core)
+        verdict = next(one for one in alone.usual() if b or one.a == a)
+        lapse = Violation(0, None, verdict, groups=[rule.group] if rule.group else ())
+        check.cases.append(Case(baseline.name, (verdict.a, verdict.b), [lapse]))
+    return check
 
 
 def _candidates(

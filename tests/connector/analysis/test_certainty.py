@@ -1,9 +1,13 @@
+import random
+from functools import partial
 from xml.etree import ElementTree
 
 import pytest
 
 import offconn as library
+from tests.connector.analysis.networks import changed, meets, random_network, random_question
 from tests.connector.render.stories import START, event, ring, rows, write
+from tests.oracle import Links, connectivity
 
 WATCH = ("--watch", "ams", "mil")
 SQUARE = [*ring("ams", "fra", "mil", "par"), event(0, "link_up", "ams", "oslo"), event(900, "heartbeat")]
@@ -113,3 +117,76 @@ def test_a_group_whose_member_matches_nothing_could_part_anything():
     )
     with pytest.raises(library.InputError, match="no network 'eu'"):
         result([], groups=[{"group": "river", "a": "ams", "b": "fra", "network": "eu"}])
+
+
+def test_every_question_doubts_a_declared_member_that_matches_nothing():
+    events = [*SQUARE, event(1, "risk_declared", link="circuit 77", group="river")]
+    ask = {"watch": ("ams", "mil"), "require": "survives_groups"}
+    works = [{"device": "oslo", "start": START + 10, "end": START + 20}]
+    for question in (library.audit, library.whatif, library.harden, partial(library.plan, works)):
+        assert question(events, **ask).result == "unsure"
+        assert question(events, **ask, accept_doubt="unknown_member").result == "passed"
+
+
+@pytest.mark.parametrize("needed", [1, 2])
+def test_a_pair_that_is_let_off_at_worst_may_be_at_stake_on_a_reading_between(needed):
+    """The work does harm if just so many of the doubted paths are gone. Without all, it is too late."""
+    middles = [f"m{number}" for number in range(needed + 2)]
+    events = [event(0, "link_up", end, middle) for end in ("ams", "mil") for middle in middles[1:]]
+    events += [doubt(1, middle, "ams", middle) for middle in middles[1:]]
+    works = [{"device": "m1", "start": START + 10, "end": START + 20}]
+    report = library.plan(works, events, watch=("ams", "mil"), require="connected", allow_existing=True)
+    assert report.result == "unsure"
+
+
+def test_a_proof_says_when_it_rests_on_a_doubt():
+    events = [*SQUARE, doubt(5, "spur", "ams", "oslo"), doubt(10, "side", "ams", "fra"), ended(20, "side")]
+    events += [doubt(30, "silence", kind="gap", reading="missing"), ended(40, "silence", "gap")]
+    proofs = [library.explain("ams", "mil", events, at=START + second) for second in (5, 10, 20, 30, 40)]
+    assert [proof.unsure for proof in proofs] == [False, True, False, True, False]
+    assert ["UNSURE" in str(proof).splitlines()[0] for proof in proofs] == [False, True, False, True, False]
+    assert "about side" in str(proofs[1])
+
+
+def test_a_proof_does_not_call_two_paths_in_one_duct_safe():
+    proof = library.explain("ams", "mil", SQUARE, groups={"river": [("ams", "fra"), ("mil", "par")]})
+    assert str(proof).splitlines()[0].endswith("but not the loss of a shared-risk group.")
+
+
+def test_a_remedy_that_rests_on_a_doubt_is_unsure(offconn, tmp_path):
+    arguments = ("harden", write(tmp_path, [*SQUARE, doubt(9, "side", "fra", "mil")]), "--require")
+    unsure = offconn(*arguments, "biconnected")
+    assert (unsure.exit_code, "about side" in unsure.stdout) == (2, True)
+    assert unsure.stdout.splitlines()[-1].startswith("UNSURE biconnected: ")
+    assert offconn(*arguments, "biconnected", "--accept-doubt", "state_word").exit_code == 0
+    assert offconn(*arguments, "connected").exit_code == 0
+
+
+@pytest.mark.parametrize("seed", range(32))
+def test_remedies_and_proofs_are_unsure_as_brute_force_says(seed):
+    events, names, links = random_network(seed, devices=5, links=9)
+    question, pairs = random_question(seed, names)
+    rng, core = random.Random(seed), question["core"]
+    flag = rng.choice(["connected", "two_edge_connected", "biconnected", "survives_groups"])
+    suspect, is_host = rng.choice([*links, *names]), rng.random() < 0.5
+    raised = doubt(1, "it", reading="no_transit" if is_host and suspect in names else "out")
+    events.append(raised | {"device" if suspect in names else "link": suspect})
+
+    def at_worst(added=()):
+        if raised["reading"] == "out":
+            return changed(changed(links, added), lost=[suspect])
+        return Links(changed(links, added), [*links.hosts, suspect], links.shared, links.groups)
+
+    remedy = library.harden(events, require=flag, allow_parallel=True, **question)
+    if not remedy.obstacles:
+        built = at_worst([(link.a, link.b) for link in remedy.links])
+        assert (remedy.result == "passed") == all(meets(built, flag, pair, core) for pair in pairs)
+    for pair in pairs[:3]:
+        is_same = connectivity(at_worst(), *pair, core) == connectivity(links, *pair, core)
+        assert library.explain(*pair, events, core=core).unsure != is_same
+
+
+def test_a_pattern_that_matches_no_device_is_told():
+    for question in (library.audit, library.whatif, partial(library.explain, "ams", "mil")):
+        [warning] = question(SQUARE, no_transit=["osl*", "Par"]).warnings
+        assert warning == "--no-transit 'Par' matches no device; did you mean 'par'?"
