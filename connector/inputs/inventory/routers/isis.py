@@ -52,7 +52,7 @@ def isis_database(document: Document, lsps: list[Lsp], hostnames: dict[str, str]
 
 def _lan(database: Database, scope: str, owner: str, circuit: int, line: int) -> Lan:
     name = f"{owner}.{circuit:02x}"
-    return database.lans.setdefault((scope, name), Lan(name, line))
+    return database.lans.setdefault((scope, name), Lan(name, line, speaker=owner))
 
 
 def _claims(neighbours: list[Neighbour]) -> list[Claim]:

@@ -29,6 +29,7 @@ class Lan:
     line: int
     attached: set[str] = field(default_factory=set)  # as its pseudonode lists them
     claims: dict[str, Claim] = field(default_factory=dict)  # by router
+    speaker: str | None = None  # the IS-IS router that wrote its pseudonode
 
 
 @dataclass
@@ -68,6 +69,7 @@ def database_inventory(document: Document, database: Database, options: ReadOpti
         builder.add_segment(segment.name, [End(router) for router in sorted(segment.members)], segment.line)
         joined.append([*segment.members])
     _doubt_what_is_unseen(builder, database, joined)
+    _doubt_dead_speakers(document, database)
     doubt_if_paged(document)
     return builder.build(every_edge_counts=True)
 
@@ -183,3 +185,23 @@ def _doubt_what_is_unseen(builder: InventoryBuilder, database: Database, joined:
     for lan in database.lans.values():
         if not lan.attached and len(reached.intersection(lan.claims)) > 1:
             doubt_cut_short(document, lan.line, f"the LAN {shown(lan.name)} has no entry")
+
+
+def _doubt_dead_speakers(document: Document, database: Database) -> None:
+    """FRR goes on listing a dead router's pseudonode until another is elected, which takes two routers."""
+    confirmed, dropped = set(database.viewpoints), set()
+    for a, b in database.claims:
+        (confirmed if (b, a) in database.claims else dropped).add(a)
+    for lan in database.lans.values():
+        for router in lan.claims.keys() - {lan.speaker}:
+            (confirmed if router in lan.attached else dropped).add(router)
+    for lan in database.lans.values():
+        if lan.speaker and lan.attached - lan.claims.keys():
+            dropped.add(lan.speaker)
+    speakers = {lan.speaker for lan in database.lans.values() if len(lan.attached & lan.claims.keys()) > 1}
+    for router in sorted((dropped - confirmed) & speakers):
+        remark = (
+            f"{shown(router)} may be dead: a neighbour has dropped it, and only its own pseudonodes still "
+            "join it; add its own output to this file"
+        )
+        document.doubt(database.routers.get(router), "unclear", router, remark, "out", device=router)

@@ -261,3 +261,10 @@ def test_each_vendors_ospf(area):
 def test_other_output_is_refused_with_the_command_to_use(text, advice):
     with pytest.raises(InputError, match=advice):
         read(text)
+
+
+def test_a_dead_router_that_its_own_pseudonodes_still_join_is_doubted():
+    inventory = read((HERE / "frr-dead-dis.txt").read_text())
+    assert [(fact.device, fact.reading) for fact in inventory.facts if fact.type == "doubt"] == [
+        ("bree", "out")
+    ]
