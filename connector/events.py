@@ -62,7 +62,7 @@ EventType = Literal[
     "port_bundled",
     # Ends the facts of this `source` that the step has not repeated.
     "facts_complete",
-    # See `connector.doubts`. An unread record is a doubt only if the topology has a link on its port.
+    # See `connector.doubts`. An unread record is a doubt only if the topology has what it names.
     "doubt",
     "doubt_ended",
     "unread",
@@ -124,7 +124,7 @@ _REQUIRED = {
     kind: required
     for required, kinds in {
         ("a", "b"): "watch unwatch query",
-        ("device", "port"): "port_up port_down unread",
+        ("device", "port"): "port_up port_down",
         ("device",): "device_up device_down device_removed device_declared device_failed device_restored "
         "transit_off transit_on",
         ("device", "port", "name"): "port_bundled",
@@ -219,7 +219,7 @@ def _check_fields(event: Event) -> None:
     if (event.a is None or event.b is None) and (event.link is None or event.a or event.b):
         if kind in _LINK_TYPES:
             raise InputError(f"{kind} needs both a and b, or link alone")
-        needs_subject = kind.startswith("risk") or (
+        needs_subject = kind.startswith(("risk", "unread")) or (
             kind == "doubt" and event.reading in ("out", "no_transit")
         )
         if needs_subject and event.device is None:

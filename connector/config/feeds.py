@@ -68,6 +68,10 @@ class FeedSettings(Section):
             description="Another syslog message to read, with the groups port and state. Repeatable.",
         )
     )
+    gobmp_record_time: bool = Field(
+        default=False,
+        description="Take Kafka's record time as GoBMP's own stamp. Never for a replay, which has new ones.",
+    )
     schema_registry: Annotated[str, Metavar("URL")] | None = Field(
         default=None, description="A schema registry, for records in Avro or Protobuf."
     )

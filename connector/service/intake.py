@@ -10,6 +10,7 @@ from connector.inputs.feeds import Feed, Record
 from connector.inputs.feeds.base import UNDATED
 from connector.service.cursor import Cursor
 from connector.times import MILLISECOND, SECOND, format_duration, format_time
+from connector.topology.claims import Subject
 from connector.windows import Arrival, Clock
 
 # However old a backlog says it is, the other partitions get this long to show what they hold.
@@ -84,14 +85,11 @@ def decode_records(
 
 def _unread_failure(event: Event, ts: int) -> Event | None:
     """A failure that is set aside for its date has most likely happened all the same."""
-    ends = ((event.device, event.port), (event.a, event.a_port), (event.b, event.b_port))
-    device, port = next((end for end in ends if all(end)), (None, None))
-    if port is None or not event.type.endswith(("_down", "_failed")):
+    if not event.type.endswith(("_down", "_failed")) or not (event.device or event.a or event.link):
         return None
-    note = "a failure of this port was set aside, since it is dated too far ahead; check its sender's clock"
-    return Event(
-        ts=ts, type="unread", network=event.network, device=device, port=port, kind="unread", note=note
-    )
+    note = "its failure was set aside, since it is dated too far ahead; check its sender's clock"
+    subject = Subject.of(event)._asdict()
+    return Event(ts=ts, type="unread", network=event.network, kind="unread", note=note, **subject)
 
 
 def _first_seen(record: KafkaRecord, cursor: Cursor, settings: Settings, clock: Clock) -> int:

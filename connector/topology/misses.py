@@ -10,7 +10,7 @@ from connector.topology.elements import Element, Link, encode
 from connector.topology.graph import Graph
 from connector.topology.matching import find_tombstone
 from connector.topology.names import is_known
-from connector.topology.subjects import listed, resembled, subject_of
+from connector.topology.subjects import find, listed, resembled, subject_of
 
 _NOTHING_FITS = ("nothing_fits", "the network's events")
 
@@ -49,11 +49,21 @@ class Misses:
         self.count(Subject(device=name), ts)
         if is_up:
             graph.doubts.end("near_miss", name, ts)
+            graph.doubts.end("unread", name, ts)
             return
         is_listed = name in graph.devices and is_known(graph.devices[name])
         if meant := graph.names.spellings(name) if is_listed else graph.names.resembling(name):
             cure = f"set --alias {f'{name}={meant[0].name}'!r}" if len(meant) == 1 else "name it"
             self._raise(name, f"the device {name!r}", meant, cure, ts)
+
+    def unread(self, subject: Subject, note: str, ts: int) -> None:
+        """A failure of a link or a device was not read. It may last until that is next said to be up."""
+        graph = self._graph
+        for each in find(graph, subject) or resembled(graph, subject):
+            about = each.id if isinstance(each, Link) else each.name
+            if each.updated <= ts:
+                graph.doubts.add("unread", about, f"{about}: {note}", ts, "out", subject_of(each))
+                graph.spellings.clear()
 
     def links_meant(self, subject: Subject) -> Sequence[Element]:
         """What a failure of no known link resembles. One of a removed link means just that."""
@@ -79,8 +89,11 @@ class Misses:
         """Whether the link is above suspicion. One that a misspelling made goes on standing for another."""
         graph = self._graph
         self.fit()
+        if is_up:
+            graph.doubts.end("unread", link.id, ts)
         if not (
             graph.doubts.was_raised("near_miss", link.id)
+            or graph.doubts.holds("unread", link.id)
             or any(graph.names.spellings(end.name) for end in (link.a, link.b))
         ):
             return True

@@ -19,6 +19,7 @@ INDEXED = "ifIndex."
 # A bundle follows its members down within this time.
 _TOGETHER = 5 * SECOND
 _POSITION = re.compile(r"[a-z]*(\d+(?:/\d+)+)")
+_PADDING = re.compile(r"(?<!\d)0+(?=\d)")
 _LAB_PORT = re.compile(r"eth\d+")
 _ROUTER_PORT = re.compile(r".*\d/\d.*|gigabitethernet\d+|swp\d+")
 # Junos keeps these units of every port for itself.
@@ -124,9 +125,13 @@ class PortGuesses:
         if found := [(device.name, key) for key in keys if self._reports.links((device.name, key))]:
             return found[:1]
         position = _POSITION.fullmatch(keys[0].removeprefix("port"))
+        listed = sorted({port_key(each) for _, each in _ports(device) if each})
+        # People pad Gi0/1 to Gi0/01, so that it sorts.
+        unpadded = _PADDING.sub("", keys[0])
+        if padded := [key for key in listed if _PADDING.sub("", key) == unpadded]:
+            return [(device.name, padded[0])]
         if port != ANY and position is None:
             return []
-        listed = sorted({port_key(each) for _, each in _ports(device) if each})
         if position is not None:
             alike = (key for key in listed if (other := _POSITION.fullmatch(key)) and other[1] == position[1])
             listed = [key for key in alike if position[1] in (key, position[0])]

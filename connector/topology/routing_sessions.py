@@ -157,7 +157,7 @@ class Sessions:
         elif not self._graph.doubts.holds("gap", about := _about(name, source)):
             note = (
                 f"{about} has not repeated what the one before it advertised, which is taken to stand; give "
-                "all its records, or reset the BMP session"
+                "all its records, reset the BMP session, or for old route times set --gobmp-record-time"
             )
             self._graph.doubts.add("gap", about, note, at, "missing")
 

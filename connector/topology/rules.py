@@ -40,12 +40,13 @@ class Topology:
         self._inventories = Inventories(self.graph)
         self._routing = Routing(self.graph, self._inventories)
         self.handlers: dict[str, Handler] = {
-            **dict.fromkeys(("heartbeat", "unread", "source_up"), lambda event, ts: None),
+            **dict.fromkeys(("heartbeat", "source_up"), lambda event, ts: None),
             **self.facts.handlers,
             **LinkStates(self.graph, self._inventories, self._misses).handlers,
             **self._ports.handlers,
             "port_up": self._counted(self._ports.handlers["port_up"]),
             "port_down": self._counted(self._ports.handlers["port_down"]),
+            "unread": self._unread,
             "device_up": self._set_device,
             "device_down": self._set_device,
             "device_removed": self._set_device,
@@ -124,6 +125,12 @@ class Topology:
         self._inventories.complete(event, ts)
         if ts == self._inventories.latest:
             self.facts.complete(INVENTORY, ts)
+
+    def _unread(self, event: Event, ts: int) -> None:
+        if event.device is not None and event.port is not None:
+            self._ports.handlers["unread"](event, ts)
+        else:
+            self._misses.unread(Subject.of(event), event.note or "", ts)
 
     def _counted(self, handler: Handler) -> Handler:
         def handle(event: Event, ts: int) -> None:

@@ -66,4 +66,6 @@ def feed_of(settings: FeedSettings, aliases: Mapping[str, str] | None = None) ->
         feed = replace(feed, wire_format=WireFormat(settings))
     elif settings.protobuf_descriptors:
         raise InputError("--protobuf-descriptors needs --schema-registry, which names each record's message")
-    return replace(feed, patterns=Patterns(settings.syslog_pattern))
+    return replace(
+        feed, patterns=Patterns(settings.syslog_pattern), trusts_record_time=settings.gobmp_record_time
+    )

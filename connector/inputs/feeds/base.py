@@ -60,6 +60,7 @@ class Feed:
     # These readers look for unread failures themselves, since they know which messages are harmless.
     is_thorough: bool = False
     wire_format: "WireFormat | None" = None
+    trusts_record_time: bool = False
 
     def prepare(self, values: Iterable[bytes | None]) -> None:
         """Fetch what these records need. ServerUnavailableError means that it is to be tried again."""
@@ -121,7 +122,9 @@ class Feed:
         for mention in mentions:
             ts = mention.time(self.timezone, record.timestamp)
             with suppress(InputError):
-                fields = {**mention.fields(), "device": self.aliases.host(mention.device)}
+                fields = mention.fields()
+                if device := fields.get("device"):
+                    fields["device"] = self.aliases.host(device)
                 events.append(self.event(fields, UNDATED if ts is None else ts))
         return events
 

@@ -48,7 +48,7 @@ OTHER_SUBJECT = re.compile(
 )
 # Settings say "disabled" of many features, so of the other leaves only states and alarms are searched.
 _TELLING_LEAF = re.compile(
-    r"(?<!admin-)(?:state|status)$|(?:^|(?:interface|port)/(?:state/)?)admin-(?:state|status)$"
+    r"(?<!admin-)(?:state|status|operst)$|(?:^|(?:interface|port)/(?:state/)?)admin-(?:state|status)$"
     r"|(?:^|[/-])(?:up|down|link|carrier|los|fault|alarm|text|msg|event)$"
 )
 # SONiC uses the target to choose one of its databases.

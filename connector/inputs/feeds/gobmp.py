@@ -22,16 +22,15 @@ _WORDS_FOR_ROUTE = ("type", "reading", "group", "name")
 
 def read(value: bytes, record: Record, feed: Feed) -> list[Item]:
     items: list[Item] = []
+    stamp = record.timestamp if feed.trusts_record_time else None
     for message in objects_in(value):
-        # GoBMP keys a record by its exporter. One without that key is a replay, whose time says nothing.
-        is_first_hand = bool(record.key) and record.key == str(message.get("router_hash")).encode()
         for fields in _events(message):
             event = feed.event({**fields, "ts": _time(message)}, record.timestamp)
-            if is_first_hand and record.timestamp and abs(event.ts - record.timestamp) > TOLERANCE:
-                event.ts = record.timestamp
+            if stamp and abs(event.ts - stamp) > TOLERANCE:
+                event.ts = stamp
             route = repr([value for key, value in fields.items() if key not in _WORDS_FOR_ROUTE])
             content = repr([message.get(key) for key in ("igp_metric", "srlg", "name")] + [event.reading])
-            timing = Timing(event, message["action"] in ("add", "up"), route, content, is_first_hand)
+            timing = Timing(event, message["action"] in ("add", "up"), route, content)
             items.append(Dependent(event, timing.settle))
     return items
 

@@ -30,7 +30,6 @@ class Timing(NamedTuple):
     is_add: bool
     route: str  # the same for every message about one route
     content: str
-    is_first_hand: bool
 
     def settle(self, memory: _Memory) -> int:
         sources = memory.setdefault("gobmp", {})
@@ -69,10 +68,7 @@ class Timing(NamedTuple):
         elif ts < stream["open_until"]:
             stream["open_until"] = max(stream["open_until"], ts + stream["pause"])
         elif stream["last"] == _NEVER or (known == content and known_at != ts):
-            # Rounded up, so that the dumps of routers and of links, in their two topics, meet.
-            instant = -(-ts // SECOND) * SECOND if self.is_first_hand else ts
-            pause = _PAUSE_IN_SURE_DUMP if self.is_first_hand else _PAUSE
-            _begin_dump(source, stream, instant, ts - pause + 1, pause)
+            _begin_dump(source, stream, ts, ts - _PAUSE + 1, _PAUSE)
         else:
             stream["open_until"] = _NEVER
         if stream["open_until"] != _NEVER:
@@ -102,7 +98,8 @@ def _session_begun(stream: _Memory, ts: int) -> int | None:
 def _begin_dump(source: _Memory, stream: _Memory, instant: int, earliest: int, pause: int) -> None:
     """Routers and links are one dump, so the second of them takes the first's instant, if not too early."""
     earliest = max(earliest, stream["last"] + MICROSECOND)
-    instant = max(instant, earliest)
+    # Rounded up, so that they also meet when they come in two topics, which know nothing of each other.
+    instant = max(-(-instant // SECOND) * SECOND, earliest)
     stream["dump"] = next((dump for dump in source["dumps"] if earliest <= dump <= instant), instant)
     stream["pause"], stream["open_until"] = pause, instant + pause
     source["dumps"] = [*source["dumps"][-_SESSIONS_REMEMBERED:], stream["dump"]]

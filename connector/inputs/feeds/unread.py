@@ -43,6 +43,13 @@ _HARMLESS_KEY = re.compile(
     r"|\w*(?:password|secret|community|token)\w*)(?:/|$)"
 )
 _END_KEY = re.compile(r"(.*/)?([abz])(?:port)?")
+# The fields of offconn's own events, by the first word of their type.
+_OWN_FIELDS = {
+    "link": ("a", "a_port", "b", "b_port", "link"),
+    "device": ("device",),
+    "port": ("device", "port"),
+}
+_OWN_TYPE = re.compile(r"(?:.*\.)?(link|device|port)", re.IGNORECASE)
 _PAIR = re.compile(r"""(?<![\w.@-])([\w.@-]+)["']?\s*[=:]\s*(?:"([^"]*)"|'([^']*)'|([^\s,;]+))""")
 _UNIX_TIME = re.compile(r"^(1\d{9}(?:\d{3}){0,3})\b| (1\d{9}(?:\d{3}){0,3})\s*$")
 _MNEMONIC = re.compile(r"%[\w-]+-\d-\w")
@@ -55,13 +62,15 @@ class Mention(NamedTuple):
     word: str
     when: object = None  # a value that may be a time
     header: str = ""  # or text that may hold one
+    subject: tuple[tuple[str, str], ...] = ()  # an event's own fields, in place of `device` and `port`
 
     def fields(self) -> dict[str, Any]:
         note = (
-            f"a record that no rule reads has {self.word!r} beside this port; "
+            f"a record that no rule reads has {self.word!r} beside its name; "
             "mend it, or have it read or ignored with --syslog-pattern or a decoder"
         )
-        return {"type": "unread", "kind": "unread", "device": self.device, "port": self.port, "note": note}
+        subject = dict(self.subject) or {"device": self.device, "port": self.port}
+        return {"type": "unread", "kind": "unread", **subject, "note": note}
 
     def time(self, zone: tzinfo, received: int | None) -> int | None:
         with suppress(InputError):
@@ -107,6 +116,8 @@ def in_message(text: str, devices: list[str]) -> list[Mention]:
     """Search what one of these devices said."""
     # A router may be called dns-1 or down-town.
     word = failure_in(" ".join(each for each in text.split(" ") if each.rstrip(":") not in devices))
+    for device in devices if word else ():
+        text = text.replace(f"{device}-", " ")  # as in a link's name, elm-Gi0/1
     ports = ports_in(text) if word else []
     return [Mention(device, port, word or "") for device in devices or [ANY] for port in ports]
 
@@ -123,7 +134,8 @@ def _in_text(line: str, senders: list[str]) -> list[Mention]:
         return []
     # Damaged JSON, line protocol and key=value logs all name their fields.
     pairs = [(_key(key), "".join(values)) for key, *values in _PAIR.findall(line)]
-    if any(_DEVICE_KEY.search(key) for key, _ in pairs) and (found := _in_leaves([*pairs, ("", line)])):
+    names_subject = any(key == "link" or _DEVICE_KEY.search(key) for key, _ in pairs)
+    if names_subject and (found := _in_leaves([*pairs, ("", line)])):
         return [mention._replace(header=line) for mention in found]
     ports = ports_in(line)
     words = [word for word in _WORD.findall(without_secrets(line)) if not has_word_for_failure(word)]
@@ -141,6 +153,8 @@ def _in_leaves(leaves: list[tuple[str, Any]]) -> list[Mention]:
         return []
     texts = {key: str(value) for key, value in leaves if type(value) in (str, int) and value != ""}
     when = next((value for key, value in leaves if _TIME_KEY.search(key)), None)
+    if subject := _own_subject(texts):
+        return [Mention(ANY, ANY, word, when, subject=subject)]
     ends = [
         (texts[key], texts[f"{key}port"])
         for key in texts
@@ -155,6 +169,20 @@ def _in_leaves(leaves: list[tuple[str, Any]]) -> list[Mention]:
                 devices += hosts_in(value[:LONGEST_LINE])
         ends = [(device, port) for port in dict.fromkeys(ports) for device in dict.fromkeys(devices or [ANY])]
     return [Mention(device, port, word, when) for device, port in ends[:_MOST_MENTIONS]]
+
+
+def _own_subject(texts: dict[str, str]) -> tuple[tuple[str, str], ...]:
+    """What a record names that is one of offconn's own events, but for some fault."""
+    kinds = (_OWN_TYPE.match(text[:200]) for key, text in texts.items() if key.rpartition("/")[2] == "type")
+    if (kind := next(filter(None, kinds), None)) is None:
+        return ()
+    by_name = {key.rpartition("/")[2]: text for key, text in texts.items()}
+    names = _OWN_FIELDS[kind[1].lower()]
+    given = {name: by_name[_key(name)] for name in (*names, "network") if _key(name) in by_name}
+    is_whole = given.keys() >= {"a", "b"} or given.keys() >= set(names)
+    if not is_whole and "link" in given:
+        return tuple((name, text) for name, text in given.items() if name in ("link", "network"))
+    return tuple(given.items()) if is_whole else ()
 
 
 def _failure(key: str, value: object) -> str | None:

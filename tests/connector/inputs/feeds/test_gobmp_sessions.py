@@ -6,8 +6,9 @@ from itertools import combinations
 
 import pytest
 
+from connector.config.feeds import FeedSettings
 from connector.events import LinkSpec, inventory_events
-from connector.inputs.feeds import Record, open_feed
+from connector.inputs.feeds import Record, feed_of
 from connector.inputs.feeds.clocks import Clocks, ClockState
 from connector.times import DAY, MICROSECOND, SECOND, format_time, parse_time
 from tests.connector.verdicts.memory import Run, batches
@@ -15,7 +16,6 @@ from tests.connector.verdicts.memory import Run, batches
 START = parse_time("2026-03-01T12:00:00.250Z")
 NAMES = "abcd"
 RING = ["ab", "bc", "cd", "ad"]
-FEED = open_feed("gobmp")
 
 
 class Exporter:
@@ -53,7 +53,8 @@ class Exporter:
             self.link("add", ends, own())
 
     def events(self, layout):
-        """In one log, in three topics as GoBMP keys them, or in those topics' files joined."""
+        """In one log, in three topics with GoBMP's record times or a replay's, or in their files joined."""
+        feed = feed_of(FeedSettings(feed="gobmp", gobmp_record_time=layout == "topics"))
         messages = (
             sorted(self.messages, key=lambda each: each[0], reverse=True)
             if layout == "cat"
@@ -61,10 +62,11 @@ class Exporter:
         )
         states, events = {}, []
         for topic, published, fields in messages:
-            value, partition = json.dumps(fields).encode(), topic if layout == "topics" else ""
-            record = Record(value, published, fields["router_hash"].encode()) if partition else Record(value)
+            value, partition = json.dumps(fields).encode(), topic if layout in ("topics", "replay") else ""
+            stamp = START + 9 * DAY if layout == "replay" else published
+            record = Record(value, stamp, fields["router_hash"].encode()) if partition else Record(value)
             clocks = Clocks(ClockState.model_validate_json(states.get(partition, "{}")))
-            events += clocks.settle(FEED.take(record).items, value)
+            events += clocks.settle(feed.take(record).items, value)
             states[partition] = clocks.saved([]).model_dump_json()
         return sorted(events, key=lambda event: event.ts)
 
@@ -83,7 +85,7 @@ def paths(run):
 
 
 WAYS = [
-    *(("sent", layout) for layout in ("log", "topics", "cat")),
+    *(("sent", layout) for layout in ("log", "topics", "cat", "replay")),
     *(("old", layout) for layout in ("log", "topics")),
     ("all old", "topics"),
 ]
@@ -98,6 +100,18 @@ def test_dumps_invent_no_history_and_a_new_one_ends_what_it_lacks(stamps, layout
     run = exporter.run(layout)
     assert (paths(run), run.network.doubts()) == (expected, [])
     assert min(row.since for row in [*run.history, *run.current.values()]) > START
+
+
+def test_a_replay_with_keys_and_new_record_times_gives_the_files_history():
+    exporter = Exporter()
+    exporter.session(RING)
+    exporter.now += 50 * SECOND
+    exporter.link("del", "ab")
+    exporter.session(RING)
+    assert paths(exporter.run("replay")) == [2, 1, 2]
+    # Apart from its Peer Up, a dump is known only at its first unchanged route, within the same second.
+    for replayed, logged in zip(*(exporter.run(way).intervals() for way in ("replay", "log")), strict=True):
+        assert abs(replayed[2] - logged[2]) < SECOND
 
 
 def test_a_reconnect_under_another_hash_replaces_the_old_session():

@@ -1,5 +1,6 @@
 """A failure that no rule reads must not pass for health, and a day's noise must not pass for a failure."""
 
+import json
 import sys
 
 import pytest
@@ -50,6 +51,29 @@ LATER = START + 10**9
         ("Gi0/1", "portd: Gi0/1 was taken down from the command line"),
         ("Gi0/1", "ospfd: neighbor down on Gi0/1: authentication mismatch"),
         ("Gi0/1", "poller: ifOperStatus.Gi0/1=down clear=false"),
+        ("Gi0/1", "%DUAL-5-NBRCHANGE: EIGRP-IPv4 1: Neighbor 10.0.0.2 (Gi0/1) is down: manually cleared"),
+        ("Gi0/1", "ospfd: neighbor 10.0.0.2 on Gi0/1 lost: authentication failure"),
+        ("Gi0/1", "macsec: Gi0/1 link failed, policy must-secure"),
+        ("Gi0/1", "portd: interface Gi0/1 disabled by admin over ssh"),
+        ("Gi0/1", "alarmd: Severity: major, Description: Interface Gi0/1 link down"),
+        ("Gi0/01", "portd: Gi0/1 lost light"),
+        ("Gi0/1", "ospfd: adjacency dropped on Gi0/1"),
+        ("Gi0/1", "ospfd: neighbor 10.0.0.2 on Gi0/1 from Full to Init"),
+        ("Gi0/1", "portd: LINK_DN Gi0/1"),
+        ("Gi0/1", "portd: Gi0/1 went down, traffic restored via Gi0/9"),
+        ("Gi0/1", "portd: Gi0/1 signal failure, counters cleared"),
+        ("Gi0/1", "portd: Gi0/1 old state up new state down"),
+        ("Gi0/1", "portd: Gi0/1 UP/DOWN"),
+        ("Gi0/1", "portd: Gi0/1 operStatus=2"),
+        ("Gi0/1", "portd: Gi0/1 down: no light"),
+        ("Gi0/1", "portd: Gi0/1 description=core state=down"),
+        ("Gi0/1", "portd: uplink Gi0/1 (to dns servers) failed"),
+        ("Gi0/1", "portd: Gi0/1 link failure detected, stp topology change"),
+        ("Gi0/1", "portd: Gi0/1 link down 0 seconds ago"),
+        ("Gi0/1", "alarmd: link_down_Gi0/1"),
+        ("Gi0/1", "alarmd: elm-Gi0/1 down"),
+        ("Gi0/2", "portd: ports Gi0/1-4 down"),
+        ("to-oak", "bird: ospf1: Neighbor 10.0.0.2 on to-oak changed state from Full to Down"),
         ("eth1", "dhcpcd[1]: eth1: carrier lost"),
         ("Ethernet3", "portmon: Ethernet3 changed from up to down"),
         ("Ethernet3", "portmon: Ethernet3 down, auto recovery in 300 s"),
@@ -88,6 +112,29 @@ def test_an_unknown_vendors_failure_is_a_doubt(port, message):
         "portmon: Gi0/1 changed from down to up",
         "portmon: Gi0/1 loss of signal alarm cleared",
         "portmon: Gi0/17 link down",
+        "sla: Gi0/1 rtt 3ms loss=0.00% lost=0 failed=0",
+        "sla: Gi0/1 packet loss 0.1%",
+        "sla: Gi0/1 up, no link failures today",
+        "ospfd: interface Gi0/1 hello 10 dead 40",
+        "lacpd: Gi0/1 partner uses short timeout",
+        "portd: Gi0/1 is no longer down",
+        "portd: Gi0/1 status=up down=false fault: none",
+        "portd: Gi0/1 to Los Angeles, dark fibre, cut-through mode",
+        "l2d: MAC 0200.0000.0a01 aged out and removed from Gi0/1",
+        "ndp: entry fe80::1 on Gi0/1 expired",
+        "%PTP-4-TIMEOUT: announce timeout on Gi0/1",
+        "snmpd: failed to read counters of Gi0/1",
+        "archive: backup of Gi0/1 config failed",
+        "nms: SNMP poll of Gi0/1 timed out",
+        "l2d: VLAN 20 removed from interface Gi0/1",
+        "l2d: MAC address 0200.0000.0a01 removed from port Gi0/1",
+        "zebra[1]: Failed to install route 10.0.0.0/24 via Gi0/1",
+        "ndp: prefix 2001:db8::/64 lifetime expired on Gi0/1",
+        "ip: destination unreachable sent to 10.0.0.9 on Gi0/1",
+        "RT_FLOW_SESSION_CLOSE: session closed idle Timeout: 10.0.0.1/1->10.0.0.2/443 trust Gi0/1",
+        'type="traffic" srcip=10.0.0.1 srcintf="Gi0/1" action="timeout"',
+        "%ASA-6-302014: Teardown TCP connection 1 for Gi0/1:10.0.0.1/443",
+        "poed: PoE on port Gi0/1 disabled",
         "portmon: Gi0/1 is the downlink",
         "sshd[1]: Failed password for root from 192.0.2.1 port 22",
         "statd: Gi0/1 counters: 0 errors, 0% packet loss, link-down count 0",
@@ -151,6 +198,31 @@ def test_a_record_that_is_skipped_or_refused_is_a_doubt_in_every_feed(feed, reco
     assert judge(feed, [record]) == UNREAD
 
 
+@pytest.mark.parametrize(
+    "spoil", [lambda event: event | {"ts": "soon"}, lambda event: json.dumps(event)[:-1]]
+)
+@pytest.mark.parametrize(
+    ("kind", "subject", "links"),
+    [
+        ("link", {"a": "oak", "b": "elm"}, {"elm-oak"}),
+        ("link", {"a": "elm", "a_port": "Gi0/1", "b": "oak", "b_port": "Gi0/1"}, {"elm-oak"}),
+        ("link", {"link": triangle()[0].derived_id()}, {"elm-oak"}),
+        ("device", {"device": "elm"}, {"elm-oak", "ash-elm"}),
+    ],
+)
+def test_a_refused_failure_without_a_port_is_a_doubt_until_its_up(spoil, kind, subject, links):
+    up = {"ts": LATER, "type": f"{kind}_up", **subject}
+    records = [up, up, spoil(up | {"type": f"{kind}_down"})]
+    assert judge("offconn", records) == doubted("unread", *links)
+    assert judge("offconn", [*records, up | {"ts": LATER + 1}]) == doubted("unread")
+    assert judge("offconn", [spoil(up)]) == FINE
+
+
+def test_a_refused_failure_keeps_its_network():
+    event = {"ts": "soon", "type": "port_down", "network": "eu", "device": "elm", "port": "Gi0/1"}
+    assert [each.network for each in read("offconn", [event])[0]] == ["eu"]
+
+
 def test_lines_that_run_together_are_searched_to_their_end():
     assert judge("syslog", ["".join(lines(*["elm cron: tick "] * 200, "oak portd: Gi0/1 down"))]).doubted == {
         "elm-oak"
@@ -196,3 +268,13 @@ def test_no_secret_is_kept(feed, record):
     events, _ = read(feed, [record])
     assert judge(feed, [record]) == UNREAD
     assert "s3cret" not in "".join(event.to_json() for event in events)
+
+
+def test_nx_os_native_state_is_a_doubt():
+    leaf = "/System/intf-items/phys-items/PhysIf-list/phys-items/operSt"
+    record = {
+        "timestamp": LATER,
+        "tags": {"source": "elm", "PhysIf-list_id": "eth1/1"},
+        "values": {leaf: "down"},
+    }
+    assert judge("gnmic", [record], triangle("Ethernet1/1")) == UNREAD
