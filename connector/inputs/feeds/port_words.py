@@ -8,14 +8,14 @@ _FAILURE = re.compile(
     r"""
     (?<![a-z])(?:
         (?:link|if|port|oper|admin|layer|lowerlayer|err|error)?down(?:ed)? | fail(?:s|ed|ing|ure)?
-        | lost | loss | lo[sf] | fault[sy]? | (?:err|error)?disabl(?:e|ed|ing) | shut(?:ting|down)? | off-?line
+        | lost | loss | lo[sf] | fault[sy]? | (?:err|error)?disabl(?:e|ed|ing) | shut(?:ting|down)?
         | inopera(?:tive|ble) | non.?operational | unreachable | unavailable | unplugged | removed | suspended
         | flap(?:s|ped|ping)? | dead | died | dark | broken? | cut | expired | timed.?out | timeout | inactive
         | deactivated | disconnected | unidirectional | torn | teardown | out.?of.?service | oos | outage
         | no.?(?:carrier|link|light|signal|pass) | unusable | unresponsive | severed
         | (?:link|adjacency|neighbou?r|carrier).?(?:off|drop(?:ped)?) | (?:link|state|status)\W?(?:is\ )?_?dn
         | no(?:t|\ longer).?(?:operational|present|connect(?:ed)?|up|ready|active|running|distributing)
-        | not.?responding
+        | not.?responding | off-?line
         | oper.?stat(?:e|us)\W{1,3}[27](?!\d) | full\W{1,4}(?:to\ )?(?:init|exstart)
     )(?![a-z])
     """,

@@ -189,7 +189,7 @@ def _doubt_what_is_unseen(builder: InventoryBuilder, database: Database, joined:
 
 def _doubt_dead_speakers(document: Document, database: Database) -> None:
     """FRR goes on listing a dead router's pseudonode until another is elected, which takes two routers."""
-    confirmed, dropped = set(database.viewpoints), set()
+    confirmed, dropped = set(database.viewpoints), set[str]()
     for a, b in database.claims:
         (confirmed if (b, a) in database.claims else dropped).add(a)
     for lan in database.lans.values():
