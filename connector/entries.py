@@ -1,5 +1,6 @@
 """A long log as columns, which spares a tuple for each entry and the collector a walk over them."""
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from operator import itemgetter
 from typing import Any, overload
@@ -23,6 +24,13 @@ class Entries(Sequence[_Entry]):
             return entries
         times, events, origins = (list(map(itemgetter(column), entries)) for column in range(3))
         return cls(times, events, origins)
+
+    def events_at(self, instant: int) -> list[Event]:
+        times = self.times
+        start = stop = bisect_left(times, instant)
+        while stop < len(times) and times[stop] == instant:
+            stop += 1
+        return self.events[start:stop]
 
     def __len__(self) -> int:
         return len(self.times)

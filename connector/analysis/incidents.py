@@ -4,7 +4,6 @@ Each moment that a pair spends below its former level is charged to one cause: t
 level did. If those come back and the level does not, it passes to what failed meanwhile and is still out.
 """
 
-from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -13,7 +12,7 @@ from typing import NamedTuple
 from connector.analysis.audit import Audit, History
 from connector.analysis.exposure import CUT_OFF, REDUNDANT, RETIRED_AFTER, is_retired, level_of
 from connector.analysis.outages import FOR_EVER, Outage
-from connector.analysis.story import instant_of
+from connector.entries import Entries
 from connector.verdicts import Pair, Verdict
 
 _DEVICE_FAILURES = frozenset(("device_down", "device_failed", "device_removed", "router_down"))
@@ -135,6 +134,7 @@ def _ended(weak: list[tuple[int, tuple[int, ...], int, int | None]], end: int | 
 class _Causes:
     def __init__(self, network: History) -> None:
         self._network = network
+        self._entries = Entries.of(network.entries)
         self._struck: dict[int, tuple[list[Outage], Cause, int]] = {}
 
     def over(self, stretch: _Stretch) -> Iterator[tuple[Cause, int, int, int | None]]:
@@ -180,12 +180,7 @@ class _Causes:
 
     def _name(self, outages: Sequence[Outage], instant: int) -> Cause:
         """The events of the instant tell a device's failure from that of its links."""
-        entries, events = self._network.entries, []
-        position = bisect_left(entries, instant, key=instant_of)
-        while position < len(entries) and (entry := entries[position])[0] == instant:
-            position += 1
-            if entry[1].device:
-                events.append(entry[1])
+        events = [event for event in self._entries.events_at(instant) if event.device]
         if len(outages) == 1 and not events:
             return Cause(links=(outages[0].link.id,))
         ends = [{outage.link.a.name, outage.link.b.name} for outage in outages]

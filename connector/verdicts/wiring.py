@@ -71,6 +71,20 @@ class Wiring:
         rows, slots, _ = self.own_links(off.items)
         return self.usable.without(Spans(slots, off.starts[rows], off.stops[rows]))
 
+    @cached_property
+    def _updates(self) -> Ints:
+        """The engine's operation for each flip, and then one query."""
+        flips = self._carrying
+        updates = np.zeros((len(flips.items) + 1, 3), np.int32)
+        updates[-1, 0] = engine.QUERY
+        updates[:-1, 0] = np.where(flips.is_loss, engine.DELETE, engine.INSERT)
+        updates[:-1, 1:] = self.ends.take(flips.items, axis=0)
+        return updates
+
+    @cached_property
+    def _observed(self) -> Ints:
+        return self._with_queries(np.arange(self.usable.length))[0]
+
     def _initial(self, kind: Kind) -> Ints:
         # Any number of link-disjoint paths may end at one core device, but just one device-disjoint path.
         copies = 3 if kind == "edge" else 1
@@ -78,11 +92,10 @@ class Wiring:
 
     def watch(self, pairs: Ints, kind: Kind, k: int) -> Ints:
         """The engine's rows of (moment, pair, value). They hold for a pair while both its ends forward."""
-        operations = self._operations(np.arange(self.usable.length), 0)
         limit = None if self.most_changes is None else self.most_changes + len(pairs)
         try:
             return engine.watch(
-                operations, pairs, self._initial(kind), kind=kind, k=k, threads=self.threads, limit=limit
+                self._observed, pairs, self._initial(kind), kind=kind, k=k, threads=self.threads, limit=limit
             )
         except OverflowError:
             raise TooManyChangesError from None
@@ -112,19 +125,19 @@ class Wiring:
     def _questions(self, moments: Ints, pairs: Ints) -> tuple[Ints, Ints]:
         order = np.argsort(moments, kind="stable")
         moments, pairs = moments[order], pairs[order]
-        operations = self._operations(moments, pairs)
+        operations, places = self._with_queries(moments)
+        operations[places, 1:] = pairs
         return order, operations if self.forwards is None else self._with_probes(operations, moments, pairs)
 
-    def _operations(self, moments: Ints, pairs: Ints | int) -> Ints:
-        """The engine's operations, with a query for each pair at its moment. `moments` is sorted."""
-        flips = self._carrying
-        is_query = np.zeros(len(flips.items) + len(moments), np.bool_)
-        is_query[np.searchsorted(flips.moments, moments, "right") + np.arange(len(moments))] = True
-        operations = np.full((len(is_query), 3), engine.QUERY, np.int32)
-        operations[is_query, 1:] = pairs
-        operations[~is_query, 0] = np.where(flips.is_loss, engine.DELETE, engine.INSERT)
-        operations[~is_query, 1:] = self.ends[flips.items]
-        return operations
+    def _with_queries(self, moments: Ints) -> tuple[Ints, Ints]:
+        """The operations with a blank query at each of these sorted moments, and the queries' rows."""
+        count = len(self._carrying.items)
+        places = np.searchsorted(self._carrying.moments, moments, "right") + np.arange(len(moments))
+        is_update = np.ones(count + len(moments), np.bool_)
+        is_update[places] = False
+        rows = np.full(len(is_update), count)
+        rows[is_update] = np.arange(count)
+        return self._updates.take(rows, axis=0), places
 
     def _with_probes(self, operations: Ints, moments: Ints, pairs: Ints) -> Ints:
         """Put the links of an end that does not forward in before its query, and take them out after."""
