@@ -35,6 +35,7 @@ _SPELLINGS = {
 }
 _LONG_FORM = {short: long for long, shorts in _SPELLINGS.items() for short in shorts.split()}
 _KIND_AND_POSITION = re.compile(r"([a-z][a-z-]*)(\d[\d/:._-]*)", re.ASCII)
+_PADDING = re.compile(r"(?<![\d.:])0+(?=\d)")  # as in `Gi0/01`, written so that it sorts
 
 
 @lru_cache(maxsize=65_536)
@@ -54,6 +55,16 @@ def port_key(port: str) -> str:
     return _LONG_FORM.get(kind, kind) + position
 
 
+@lru_cache(maxsize=65_536)
+def loose_key(port: str) -> str:
+    """A `port_key` without leading zeros. Such ports may well be one, but events are taken at their word.
+
+    >>> loose_key("Gi0/01") == loose_key("Gi0/1")
+    True
+    """
+    return _PADDING.sub("", port_key(port))
+
+
 def _folded(port: str) -> str:
     return "".join(port.casefold().split())
 
@@ -63,7 +74,7 @@ _SUBINTERFACE = re.compile(
     r"(?P<dotted>(?!port ?\d+\.)\d*[a-z][a-z _-]*\d[\w/:-]*|\d+(?:/c?\d+)+)(?:\.\d+){1,2}"
     r"|(?P<tagged>\d+/\d+(?:/c?\d+)+|lag-\d+|eth\d+|se(?:rial)? ?\d[\d/]*):(?:\d+|\*)(?:\.(?:\d+|\*))?"
     r"|[\w.-]+@(?!if\d)(?P<under>[a-z][\w-]*\d)"
-    r"|(?P<remarked>[a-z][a-z-]*\d[\d/:-]*)(?: ?\([^()]*\)|[ _]vlan ?\d+)",
+    r"|(?P<remarked>[a-z][a-z-]*\d[\d/:-]*)(?: ?\([^()]*\)|[ _](?:vlan|unit) ?\d+)",
     re.ASCII | re.IGNORECASE,
 )
 _MAC_ADDRESS = re.compile(r"[0-9a-f]{2}(?:[-:. ]?[0-9a-f]{2}){5}", re.IGNORECASE)
@@ -95,6 +106,8 @@ _OTHER_PORTS = re.compile(
 _PLAIN_SOCKET = re.compile(
     r".*\d[/:][a-z]*\d+|(?:[a-z]|[wl]an|combo|port-|[xc]e|[xt]g|p\d+p|vmnic|[ic]xl)?\d+"
 )
+_REFERENCE = re.compile(r"\d{3,}|if-?index\W*\d+|\d+(?:\.\d+){3}(?:/\d+)?", re.IGNORECASE)
+_NUMBERED = re.compile(r"(?:[a-z]+ ?\d+ ?)+", re.IGNORECASE)
 _SLOT_AND_PORT = re.compile(r"\d+(?:/[a-z]?\d+)+")
 _MANAGEMENT = re.compile(
     r"(?:ma|mg|mgt|mgmt|mgmteth|mgmt-?ethernet|management|management-?ethernet|meth|m-ge|m-?gigabitethernet"
@@ -164,6 +177,19 @@ def looks_like_port(text: str) -> bool:
     return (
         is_listed or is_bundle(text) or any(form.fullmatch(folded) for form in (_OTHER_PORTS, _SLOT_AND_PORT))
     )
+
+
+@lru_cache(maxsize=65_536)
+def is_reference(port: str) -> bool:
+    """Whether it points at a port without naming it: an index, an address, or a description in words.
+
+    >>> [is_reference(text) for text in ("517", "0011.2233.4455", "to elm", "24", "Port 3", "wan")]
+    [True, True, True, False, False, False]
+    """
+    if _REFERENCE.fullmatch(port) or _MAC_ADDRESS.fullmatch(port):
+        return True
+    is_named = may_be_socket(port) or is_logical(port) or is_management(port) or _NUMBERED.fullmatch(port)
+    return " " in port and not is_named
 
 
 def may_be_socket(port: str) -> bool:

@@ -7,12 +7,13 @@ from collections.abc import Mapping
 from functools import cache, lru_cache
 from typing import Any
 
-from connector.ports import breakout_port, is_bundle, is_virtual, parent_port, port_key
+from connector.ports import breakout_port, is_bundle, is_virtual, loose_key, parent_port
+from connector.spelling import likeness
 from connector.topology.claims import Subject
 from connector.topology.effects import ONE_POINT
 from connector.topology.elements import NEVER, Device, Element, Link
 from connector.topology.graph import Graph
-from connector.topology.names import is_known, likeness
+from connector.topology.names import is_known
 from connector.topology.subjects import listed, subject_of
 
 
@@ -22,7 +23,7 @@ def _socket(port: str | None) -> str | None:
     if not port or is_bundle(port) or is_virtual(port):
         return None
     port = parent_port(port) or port
-    return port_key(breakout_port(port) or port)
+    return loose_key(breakout_port(port) or port)
 
 
 def _ends(link: Link) -> tuple[tuple[Device, str | None], ...]:

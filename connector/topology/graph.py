@@ -8,11 +8,12 @@ from typing import Any
 
 from connector.events import LinkSpec
 from connector.ports import port_key
+from connector.spelling import label_likeness
 from connector.topology.claims import Claims
 from connector.topology.doubts import Doubts
 from connector.topology.elements import NEVER, Device, Element, Link, Tombstone, Unknown, encode
 from connector.topology.memberships import Bundles, Memberships
-from connector.topology.names import Names, label_likeness
+from connector.topology.names import Names
 
 # In the log, 2 * slot says that a link became usable and 2 * slot + 1 that it stopped. This ends a step.
 MOMENT = -1

@@ -2,20 +2,26 @@
 
 from collections.abc import Iterable
 
+from connector.spelling import label_likeness
 from connector.topology.claims import Claim, Subject
 from connector.topology.effects import JOINS
 from connector.topology.elements import Element, Unknown
 from connector.topology.facts import CONFIGURED
 from connector.topology.graph import Graph
 from connector.topology.matching import find_tombstone
-from connector.topology.names import family, label_likeness
+from connector.topology.names import families
 from connector.topology.subjects import listed, resembled, subject_of
 
 
 def _keys(subject: Subject) -> list[str]:
     """A subject shares one of these with what it resembles."""
-    keys = [family(name) for name in (subject.a, subject.b, subject.device) if name]
+    keys = [key for name in (subject.a, subject.b, subject.device) if name for key in families(name)]
     return [*keys, label_likeness(subject.link)] if subject.link else keys
+
+
+def _group_likeness(group: str) -> str:
+    """Routers number their groups, and people write `SRLG` before the number."""
+    return label_likeness(group).removeprefix("srlg")
 
 
 class Members:
@@ -33,7 +39,7 @@ class Members:
     def restore(self, claims: Iterable[Claim]) -> None:
         for claim in claims:
             if claim.says.kind == "risk":
-                self._spellings.setdefault(label_likeness(claim.says.name), set()).add(claim.says.name)
+                self._spellings.setdefault(_group_likeness(claim.says.name), set()).add(claim.says.name)
                 self._index(claim)
 
     def _was_removed(self, claim: Claim) -> bool:
@@ -83,7 +89,7 @@ class Members:
         graph.doubts.keep("near_miss", about, note, at, suspects)
 
     def _check_spelling(self, group: str, at: int) -> None:
-        graph, about = self._graph, label_likeness(group)
+        graph, about = self._graph, _group_likeness(group)
         known = self._spellings.setdefault(about, set())
         known.add(group)
         if len(known) > 1:

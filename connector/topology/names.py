@@ -1,33 +1,19 @@
 """Names that may mean one device."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
-from decimal import Decimal
 
+from connector.spelling import likeness, squeezed
 from connector.topology.elements import NEVER, Device
 
-_WHOLE_NUMBER = re.compile(r"\d{1,40}(\.0+|(\.\d+)?e\+?\d\d?)?", re.ASCII)
 _NUMBER = re.compile(r"\d+")
-_IDLE_SEPARATOR = re.compile(r"(?<!\d)-|-(?!\d)")
 _HOST_AND_DOMAIN = re.compile(r"([^.]+)(\.[a-z0-9-]+)*\.[a-z][a-z0-9-]+")
 _STACK_MEMBER = re.compile(r"(.+?)(?:[-:/#.](?:(?:member|unit|node|fpc|switch|sw|re|m)-?)?\d\d?|-?\(\w+\))")
-
-
-def likeness(name: str) -> str:
-    """Spreadsheets drop leading zeros and turn 12 into 12.0; DNS tools end a name with a dot."""
-    if not name.isascii():
-        name = unicodedata.normalize("NFKC", name)
-        name = "".join(each for each in name if unicodedata.category(each) != "Cf")
-    name = name.casefold().removesuffix(".")
-    if name[:1].isdigit() and _WHOLE_NUMBER.fullmatch(name):
-        return format(Decimal(name).normalize(), "f")
-    return "-".join(name.replace("_", "-").split())
-
-
-def label_likeness(label: str) -> str:
-    """In an id or a group's name, a separator counts only between digits."""
-    return _IDLE_SEPARATOR.sub("", likeness(label))
+# What monitors and DNS put around a device's name: an address's interface, a TCP port, or its own port.
+_TRIMMINGS = re.compile(
+    r"^(?:re\d|lo\d+|loopback\d*|mgmt\d?)[.-]|-(?:lo\d*|loopback\d*|mgmt\d?|mgt)(?=\.|$)"
+    r"|(?<=[a-z\d]):(?:\d{3,5}|[a-z]{1,20}-?\d[\d/.]*)$|-[a-z]{1,20}-?\d+/[\d/.]+$"
+)
 
 
 def _host(like: str) -> str:
@@ -40,19 +26,20 @@ def _stack(host: str) -> str:
     return host if match is None or not any(map(str.isalpha, match[1])) else match[1]
 
 
-def family(name: str) -> str:
-    """A key that any two names share if one resembles the other."""
-    host = _host(likeness(name))
+def families(name: str) -> set[str]:
+    """Any two names share one of these keys if one resembles the other."""
+    like = likeness(name)
+    keys = {squeezed(_host(like)), squeezed(host := _host(_TRIMMINGS.sub("", like)))}
     while (stack := _stack(host)) != host:
-        host = stack
-    return host
+        keys.add(squeezed(host := stack))
+    return keys
 
 
 def _shorter(like: str) -> list[str]:
     """The name without some or all of its domain."""
     if _host(like) == like:
         return []
-    return [like[:place] for place, each in enumerate(like) if each == "."]
+    return [squeezed(like[:place]) for place, each in enumerate(like) if each == "."]
 
 
 def is_slip(one: str, other: str) -> bool:
@@ -65,6 +52,17 @@ def is_slip(one: str, other: str) -> bool:
     is_swapped = one[:2] == other[1::-1] and one[2:] == other[2:]
     # Siblings are often told apart by a last letter.
     return one == other[1:] or is_swapped or (len(other) > 1 and one[1:] == other[1:])
+
+
+def is_short_for(one: str, other: str) -> bool:
+    """Whether either is the other with more letters, or with a number that the other has not.
+
+    >>> is_short_for("fra", "Frankfurt"), is_short_for("fra01", "fra"), is_short_for("fra1", "fra12")
+    (True, True, False)
+    """
+    one, other = sorted((_host(likeness(one)), _host(likeness(other))), key=len)
+    rest = other.removeprefix(one)
+    return len(one) > 1 and one[-1].isalpha() and rest != other and (rest.isalpha() or rest.isdecimal())
 
 
 def is_known(device: Device) -> bool:
@@ -87,8 +85,8 @@ class Names:
         """False only if no two devices are `alike`."""
         for device in self._devices[self._names_read :]:
             like = likeness(device.name)
-            self._may_be_alike |= like in self._by_likeness or "." in like
-            self._by_likeness.setdefault(like, []).append(device)
+            self._may_be_alike |= (key := squeezed(like)) in self._by_likeness or "." in like
+            self._by_likeness.setdefault(key, []).append(device)
             for shorter in _shorter(like) if "." in like else ():
                 self._by_shorter.setdefault(shorter, []).append(device)
         self._names_read = len(self._devices)
@@ -98,7 +96,7 @@ class Names:
         """The others that differ only in case, separators, a number's form, or a domain that one lacks."""
         self.may_be_alike()
         like = likeness(name)
-        found = self._by_likeness.get(like, []) + self._by_shorter.get(like, [])
+        found = self._named(like)
         for shorter in _shorter(like) if "." in like else ():
             found += self._by_likeness.get(shorter, [])
         return [device for device in found if device.name != name]
@@ -109,11 +107,13 @@ class Names:
 
     def resembling(self, name: str) -> list[Device]:
         """Its `spellings`. Failing those, the members of a stack of this name, or this member's stack."""
-        host = _host(likeness(name))
+        like = likeness(name)
+        host, bare = _host(like), _TRIMMINGS.sub("", like)
         return (
             self.spellings(name)
             or _others(name, self._in_stack(host))
             or _others(name, self._named(_stack(host)) if _stack(host) != host else [])
+            or _others(name, self.alike(bare) + self._named(bare) if bare != like else [])
         )
 
     def siblings(self, name: str) -> list[Device]:
@@ -121,18 +121,18 @@ class Names:
         return _others(name, self._in_stack(_stack(_host(likeness(name)))))
 
     def _named(self, host: str) -> list[Device]:
-        return self._by_likeness.get(host, []) + self._by_shorter.get(host, [])
+        return self._by_likeness.get(key := squeezed(host), []) + self._by_shorter.get(key, [])
 
     def _in_stack(self, stack: str) -> list[Device]:
         for device in self._devices[self._stacks_read :]:
             host = _host(likeness(device.name))
             if (its_stack := _stack(host)) != host:
-                self._by_stack.setdefault(its_stack, []).append(device)
+                self._by_stack.setdefault(squeezed(its_stack), []).append(device)
         self._stacks_read = len(self._devices)
-        return self._by_stack.get(stack, [])
+        return self._by_stack.get(squeezed(stack), [])
 
 
 def _others(name: str, devices: list[Device]) -> list[Device]:
     return sorted(
-        (each for each in devices if each.name != name and is_known(each)), key=lambda each: each.name
+        {each for each in devices if each.name != name and is_known(each)}, key=lambda each: each.name
     )

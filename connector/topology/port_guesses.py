@@ -2,10 +2,23 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
+from string import ascii_lowercase
 from typing import NamedTuple
 
 from connector.events import Event
-from connector.ports import is_bundle, is_logical, is_management, parent_port, port_key, stack_member
+from connector.ports import (
+    breakout_port,
+    is_bundle,
+    is_logical,
+    is_management,
+    is_reference,
+    looks_like_port,
+    loose_key,
+    parent_port,
+    port_key,
+    stack_member,
+)
 from connector.times import SECOND
 from connector.topology.elements import Device, Link
 from connector.topology.graph import Graph
@@ -19,7 +32,8 @@ INDEXED = "ifIndex."
 # A bundle follows its members down within this time.
 _TOGETHER = 5 * SECOND
 _POSITION = re.compile(r"[a-z]*(\d+(?:/\d+)+)")
-_PADDING = re.compile(r"(?<!\d)0+(?=\d)")
+_JUNOS_PORT = re.compile(r"(?:m?ge|xe|et)-\d")  # The letters follow the optic that is plugged in.
+_WORD = re.compile(r"[\w/:.-]+")
 _LAB_PORT = re.compile(r"eth\d+")
 _ROUTER_PORT = re.compile(r".*\d/\d.*|gigabitethernet\d+|swp\d+")
 # Junos keeps these units of every port for itself.
@@ -103,8 +117,18 @@ class PortGuesses:
             return Guess("unclear", note, self._possible_members(device, ts))
         if is_logical(port) or is_management(port):
             return None
+        if links := [link for link, each in ports if each and _may_be_one_socket(port, each)]:
+            return Guess(
+                "near_miss", f"this port failed, and resembles one that has a link; set {alias}", links
+            )
         if links := [link for link, each in ports if each is None]:
             note = "this port failed, and the device has links without ports; add those to the topology"
+            return Guess("ambiguous", note, links)
+        if links := [link for link, each in ports if each and _cannot_compare(port, each)]:
+            note = (
+                "this port failed, and may be one that the topology lists; one of the two is a number, "
+                f"an address or a description, so set {alias}"
+            )
             return Guess("ambiguous", note, links)
         if _ROUTER_PORT.fullmatch(port_key(port)) and all(
             _LAB_PORT.fullmatch(each or "") for _, each in ports
@@ -126,9 +150,7 @@ class PortGuesses:
             return found[:1]
         position = _POSITION.fullmatch(keys[0].removeprefix("port"))
         listed = sorted({port_key(each) for _, each in _ports(device) if each})
-        # People pad Gi0/1 to Gi0/01, so that it sorts.
-        unpadded = _PADDING.sub("", keys[0])
-        if padded := [key for key in listed if _PADDING.sub("", key) == unpadded]:
+        if padded := [key for key in listed if loose_key(key) == loose_key(port)]:
             return [(device.name, padded[0])]
         if port != ANY and position is None:
             return []
@@ -185,6 +207,32 @@ class PortGuesses:
 def _ports(device: Device) -> list[tuple[Link, str | None]]:
     """Its links, each with the port at its own end."""
     return [(link, link.a_port if link.a is device else link.b_port) for link in device.links]
+
+
+@lru_cache(maxsize=65_536)
+def _may_be_one_socket(failed: str, listed: str) -> bool:
+    """A socket and its lane, one position in two speeds or styles, or a port among other words."""
+    one, other = sorted((loose_key(failed), loose_key(listed)), key=len)
+    if one in (loose_key(breakout_port(each) or "") for each in (failed, listed)):
+        return True
+    if one.isdecimal():
+        return not is_logical(listed) and other.lstrip(ascii_lowercase) == one
+    is_junos = _JUNOS_PORT.match(failed) and _JUNOS_PORT.match(listed)
+    if is_junos and one.lstrip(ascii_lowercase) == other.lstrip(ascii_lowercase):
+        return True
+    words = (port_key(word.strip(":.")) for word in _WORD.findall(failed))
+    return (other.rpartition("/")[0] == one and one.startswith("ethernet")) or (
+        looks_like_port(listed) and port_key(listed) in words
+    )
+
+
+@lru_cache(maxsize=65_536)
+def _cannot_compare(failed: str, listed: str) -> bool:
+    """Whether they are written so differently that being unequal says nothing."""
+    if failed.isdecimal() or listed.isdecimal():
+        number, name = (failed, listed) if failed.isdecimal() else (listed, failed)
+        return not name.isdecimal() and (is_reference(number) or is_reference(name) or "/" in name)
+    return is_reference(failed) != is_reference(listed)
 
 
 def _members(device: Device) -> set[int]:

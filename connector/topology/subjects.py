@@ -5,11 +5,12 @@ from itertools import product
 
 from connector.events import Event, LinkSpec
 from connector.ports import parent_port, port_key
+from connector.spelling import label_likeness
 from connector.topology.claims import Subject
 from connector.topology.elements import NEVER, Device, Element, Link, oriented
 from connector.topology.graph import Graph
 from connector.topology.matching import best_fits, has_ends, ports_confirmed
-from connector.topology.names import is_known, is_slip, label_likeness
+from connector.topology.names import is_known, is_short_for, is_slip
 
 
 def find(graph: Graph, named: Event | Subject) -> list[Element]:
@@ -131,7 +132,10 @@ def _candidates(graph: Graph, name: str, far_name: str) -> list[Device]:
     neighbours = (
         {link.a if link.b is far else link.b for link in far.links if link.declared != NEVER} if far else ()
     )
-    return known + (graph.names.resembling(name) or [each for each in neighbours if is_slip(name, each.name)])
+    return known + (
+        graph.names.resembling(name)
+        or [each for each in neighbours if is_slip(name, each.name) or is_short_for(name, each.name)]
+    )
 
 
 def listed(elements: Sequence[Element]) -> str:

@@ -114,12 +114,15 @@ def shared_cutoffs(solver: Solver, is_bridge: Bools, forwards: Bools, component:
         busiest[component[order]] = order
         devices, parts = _parts(ends, forwards, component)
         anchors = busiest[parts]
+        # A host with several links may count for two of the parts that are left.
+        is_in_two = ~forwards & (np.bincount(ends.ravel(), minlength=now.vertex_count) > 1)
     pairs = np.column_stack([devices, anchors])
     found = drops(wiring, groups, pairs, "edge", follow(wiring, pairs, "edge", 1))
     keys, lost = np.unique(pack(found.numbers, anchors[found.spans.items]), return_counts=True)
     numbers, seen_from = unpack(keys)
     totals = np.bincount(anchors)[seen_from]
-    for row in () if has_core else np.flatnonzero(2 * lost > totals):
+    overlap = 0 if has_core else np.bincount(anchors, is_in_two[devices])[seen_from]
+    for row in () if has_core else np.flatnonzero(2 * lost + overlap > totals):
         is_left = now.usable_at_end.copy()
         is_left[groups.spans.items[groups.numbers == numbers[row]]] = False
         left = now.ends[is_left]

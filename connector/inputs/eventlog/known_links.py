@@ -6,11 +6,13 @@ from functools import cached_property
 
 from connector.events import Event, LinkSpec
 from connector.ports import parent_port, port_key
+from connector.spelling import label_likeness
 
 End = tuple[str, str]  # a device, and the key of a port
 Fields = dict[str, str | None]
 
 _BETWEEN_NAMES = re.compile(r"(\W+|_+)")
+_TCP_PORT = re.compile(r"\d{3,5}")
 _LONGEST_NAME = 6  # in words
 
 
@@ -94,11 +96,12 @@ class KnownLinks:
 
         Ask only once every link is added.
         """
-        if meant := self._by_likeness.get(_likeness(cell)):
+        if meant := self._by_likeness.get(label_likeness(cell)):
             return meant
         device, _, port = cell.partition(":")
         if port and device in self.devices:
-            return [{"device": device, "port": port}]
+            # A monitor writes its target's TCP port there.
+            return [{"device": device} if _TCP_PORT.fullmatch(port) else {"device": device, "port": port}]
         if "*" in cell:
             return [{"device": name} for name in sorted(self.devices) if fnmatchcase(name, cell)]
         words = _BETWEEN_NAMES.split(cell.casefold())[:99]
@@ -119,25 +122,17 @@ class KnownLinks:
     def _by_likeness(self) -> dict[str, list[Fields]]:
         alike: dict[str, list[Fields]] = {}
         for name in sorted(self.devices):
-            alike.setdefault(_likeness(name), []).append({"device": name})
+            alike.setdefault(label_likeness(name), []).append({"device": name})
         ids = [(link.link, link) for link in self.since if link.link]
         for name, link in (*ids, *((name, link) for name, its in self._by_label.items() for link in its)):
             # Carriers often quote a circuit by its number alone.
             number = re.fullmatch(r"\D+(\d{3,})", name)
             for form in {name, number[1] if number else name}:
-                alike.setdefault(_likeness(form), []).append(link._asdict())
+                alike.setdefault(label_likeness(form), []).append(link._asdict())
         return alike
 
     def _links_between(self, event: Event) -> list[LinkSpec]:
         return self._between.get(frozenset((event.a, event.b)), []) if event.a and event.b else []
-
-
-def _likeness(name: str) -> str:
-    """
-    >>> _likeness("#C-0100") == _likeness("c100") != _likeness("c1-00")
-    True
-    """
-    return " ".join(part.lstrip("0") or "0" for part in re.findall(r"\d+|[^\W\d_]+", name.casefold())) or name
 
 
 def ends_of(link: LinkSpec | Event, *, parents: bool = False) -> set[End]:

@@ -1,16 +1,13 @@
 """Likely slips in names, for the commands that build no topology and so hear none of its doubts."""
 
-import re
-import unicodedata
 from collections.abc import Iterator
-from decimal import Decimal
 from operator import attrgetter
 
 from connector.inputs.eventlog.known_links import KnownLinks, subject_name
 from connector.inputs.eventlog.log import EventLog
 from connector.inputs.text import shown
+from connector.spelling import likeness, squeezed
 
-_WHOLE_NUMBER = re.compile(r"\d+(\.0+|(\.\d+)?e\+?\d\d?)?", re.ASCII)
 _NAMES = ("network", "a", "a_port", "b", "b_port", "link", "device", "port")
 _TYPE_AND_SUBJECT = attrgetter("type", *_NAMES)
 
@@ -25,9 +22,9 @@ def _similar_names(log: EventLog) -> Iterator[str]:
     """A link that goes down under another spelling stays up under its own."""
     events = [event for event in log.events if event.type != "unread"]
     names = {name for field in ("a", "b", "device") for name in map(attrgetter(field), events)}
-    spellings: dict[str | Decimal, str] = {}
+    spellings: dict[str, str] = {}
     for name in sorted(filter(None, names)):
-        other = spellings.setdefault(_likeness(name), name)
+        other = spellings.setdefault(squeezed(likeness(name)), name)
         if other != name:
             first = next(i for i, event in enumerate(log.events) if name in (event.a, event.b, event.device))
             yield (
@@ -35,12 +32,6 @@ def _similar_names(log: EventLog) -> Iterator[str]:
                 f"if they are one, spell them alike or set --alias {shown(f'{name}={other}')}"
             )
             return
-
-
-def _likeness(name: str) -> str | Decimal:
-    """Spreadsheets drop leading zeros and turn 12 into 12.0; DNS tools end a name with a dot."""
-    name = unicodedata.normalize("NFKC", name).casefold().removesuffix(".")
-    return Decimal(name) if _WHOLE_NUMBER.fullmatch(name) else name
 
 
 def _failures_of_new_links(log: EventLog, network: str) -> Iterator[str]:

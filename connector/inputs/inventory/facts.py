@@ -7,7 +7,7 @@ from connector.inputs.inventory.links import Link
 from connector.inputs.inventory.port_book import Layer
 from connector.inputs.text import Document
 from connector.limits import MAX_NAME_LENGTH
-from connector.ports import breakout_port, port_key
+from connector.ports import loose_key
 
 _MULTI_CHASSIS = 2  # A bundle may have members to this many devices, each on a cable of its own.
 
@@ -72,5 +72,4 @@ def _marks(link: Link) -> Iterator[tuple[tuple[str, ...], str]]:
                 if claim.layer == Layer.BUNDLE:
                     yield ("bundle", device, port.key), f"{device}:{port.base}"
             else:
-                socket = breakout_port(port.base) or port.base
-                yield ("port", device, port_key(socket)), f"{device}:{socket}"
+                yield ("port", device, loose_key(port.socket)), f"{device}:{port.socket}"

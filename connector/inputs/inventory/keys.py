@@ -40,6 +40,7 @@ _THINGS = [
         ("device state", f"{_OWNER}(?:status|state)"),
         ("state", f"(?:link|cable|circuit|line|{_PORT})?(?:new|admin|oper|operational)?(?:state|status)"),
         ("state", "lifecycle(?:state|status)?|(?:build|install|provisioning)(?:state|status)"),
+        ("state", "estado|[eé]tat|statut|stato|zustand"),
         ("on", f"(?:is)?(?:link|{_OWNER}?{_PORT})?(?:enabled|active|up|connected|inservice|reachable|live)"),
         ("off", "(?:is)?(?:disabled|down|shutdown|planned|decommissioned|deleted|removed|retired|failed)"),
         ("link", "link|linkid|linkname"),

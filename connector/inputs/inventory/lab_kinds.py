@@ -7,22 +7,14 @@ from connector.inputs.inventory.listings import Device
 from connector.inputs.inventory.roles import is_out_of_band, role_of
 from connector.inputs.text import shown
 
-_GENERAL = ("linux", "ext-container", "generic_vm", "vr-linux", "freebsd", "openbsd")
-_HOSTS = (
-    "host",
-    "k8s-kind",
-    "keysight_ixia-c-one",
-    "ostinato",
-    "spirent_stc",
-    "rtbrick_bngblaster",
-    "cisco_trex",
-)
+_GENERAL = re.compile(r"(vr-)?linux|ext-container|generic_vm|.*(bsd|ubuntu|debian|centos|rocky|windows).*")
+_HOSTS = re.compile(r"host|k8s-kind|ostinato|(keysight|spirent)_.*|rtbrick_bngblaster|cisco_trex")
 _ROUTER_IMAGE = re.compile(
     r"(?<![a-z])(frr|frrouting|quagga|bird|vyos|openwrt|holo|freertr|cumulus|cvx|sonic|vpp|xorp|crpd|ceos"
     r"|srlinux|xrd|routeros|openvswitch|ovs|router|cx|gobgp|openbgpd)(?![a-z])"
 )
-# A router's project makes images for its test hosts, too.
-_HOST_IMAGE = re.compile(r"(?<![a-z])(client|host|server|mgmt|multitool)(?![a-z])[^/]*$")
+_NAMELESS = re.compile(r"/(rootfs|image)([:@].*)?$")  # as in `openwrt/rootfs`
+_HOST_IMAGE = re.compile(r"(?<![a-z])(client|host|server|mgmt|multitool)(?![a-z])")
 
 
 class _Naming(NamedTuple):
@@ -52,9 +44,9 @@ _CONTAINER_PORT = re.compile(r"eth(\d{1,4})")
 def lab_device(name: str, kind: str, image: str, attributes: dict[str, str]) -> Device:
     device = Device(name, attributes=attributes)
     words = [text for key, text in attributes.items() if re.search("role|group|icon|type|function|tier", key)]
-    if kind in _HOSTS or any(map(is_out_of_band, words)):
+    if _HOSTS.fullmatch(kind) or any(map(is_out_of_band, words)):
         device.forwards = False
-    elif kind in _GENERAL or (image and not kind):
+    elif _GENERAL.fullmatch(kind) or (image and not kind):
         stated = [text for key, text in attributes.items() if key.endswith("role")]
         if any(role_of(text) == "host" for text in words) or "host" in map(role_of, _flags(attributes)):
             device.forwards = False
@@ -68,7 +60,9 @@ def lab_device(name: str, kind: str, image: str, attributes: dict[str, str]) -> 
 
 
 def _is_router(image: str) -> bool:
-    return bool(_ROUTER_IMAGE.search(image)) and not _HOST_IMAGE.search(image)
+    """A router's project makes images for its test hosts, too, so the image's own name must say it."""
+    name = _NAMELESS.sub("", image).rpartition("/")[2]
+    return bool(_ROUTER_IMAGE.search(name)) and not _HOST_IMAGE.search(name)
 
 
 def _flags(attributes: dict[str, str]) -> list[str]:
@@ -80,7 +74,7 @@ def own_names(kind: str, port: str) -> dict[str, str] | None:
     """The system's names for this port, each with the container's. None if it has others, not known here."""
     match = _CONTAINER_PORT.fullmatch(port)
     system = kind.removeprefix("vr-").rpartition("_")[2]
-    if match is None or not kind or _KEEPING.fullmatch(system) or kind in _HOSTS:
+    if match is None or not kind or _KEEPING.fullmatch(system) or _HOSTS.fullmatch(kind):
         return {}
     if (naming := _NAMING_OF.get(system)) is None:
         return None

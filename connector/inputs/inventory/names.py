@@ -6,10 +6,10 @@ from collections.abc import Collection, Mapping
 
 from connector.inputs.feeds.aliases import Aliases
 from connector.inputs.inventory.listings import End
+from connector.spelling import likeness, squeezed
 
 _SERIAL_NUMBER = re.compile(r"\([A-Z0-9]{8,}\)$")  # as CDP adds it
 _DOMAIN = re.compile(r"(?<=[^.])(\.[a-z0-9-]+)*\.[a-z][a-z0-9-]*\.?$")
-_IGNORED = re.compile(r"(?<!\d)[-_ ]+|[-_ ]+(?!\d)|(?<![\d.:])0+(?=\d)")
 
 
 class Renamer:
@@ -47,8 +47,8 @@ def look_alikes(names: Collection[str]) -> list[list[str]]:
     >>> look_alikes(["sw-01", "SW1", "sw1.example.net", "sw1-1", "sw11", "r1.ams", "r1.fra"])
     [['sw-01', 'SW1', 'sw1.example.net']]
     """
-    folded = {name: _SERIAL_NUMBER.sub("", name).casefold() for name in names if not name.isdecimal()}
-    keys = {name: _IGNORED.sub("", text) for name, text in folded.items()}
+    folded = {name: likeness(_SERIAL_NUMBER.sub("", name)) for name in names if not name.isdecimal()}
+    keys = {name: squeezed(text) for name, text in folded.items()}
     known = set(keys.values())
     alike: dict[str, list[str]] = {}
     for name, key in keys.items():

@@ -127,6 +127,7 @@ class _Reader:
         self._document = document
         self._keeps_attributes = keeps_attributes
         self._described: set[tuple[str, int]] = set()
+        self._trunks: dict[str | None, set[str]] = {}  # by panel: the cables on its rear ports
         self._names = {text_of(device.get("id")): text_of(device.get("name")) for device in devices}
         # A query may ask for a device's id in one place and not in another.
         self._ids: dict[str | None, str | None] = {}
@@ -139,6 +140,9 @@ class _Reader:
         about = self._about(item)
         about.carriers = about.carriers or (f"cable #{len(self.export.cables) + 1}",)
         self.export.cables.append(Cable(a, b, about))
+        for end in a + b:
+            if end.kind == "rearport":
+                self._trunks.setdefault(end.key, set()).update(about.carriers)
 
     def interface(self, port: dict[str, Any]) -> None:
         """An interface names its far end, traced through patch panels and circuits."""
@@ -161,6 +165,11 @@ class _Reader:
                     f"circuit {name}" for name in _texts(circuit.get("id") or circuit)[:1]
                 )
                 about.attributes = {**self._attributes(circuit), **about.attributes}
+            elif self._trunks:
+                panel = self._termination(port.get("link_peers_type") or port.get("cable_peer_type"), peer)
+                # Whichever front port it takes, it leaves by the panel's only trunk.
+                if panel.kind == "frontport" and len(trunks := self._trunks.get(panel.key, ())) == 1:
+                    about.carriers += tuple(trunks)
         self.export.cables.append(Cable([near], far, about))
 
     def describe(self, device: dict[str, Any], *, is_whole: bool = False) -> tuple[str | None, str]:

@@ -1,11 +1,21 @@
 """What is known of each port, from the flags of any listing and from its name."""
 
 import re
+from collections.abc import Iterable
 from enum import IntEnum
 from typing import NamedTuple
 
 from connector.inputs.inventory.listings import End
-from connector.ports import is_bundle, is_management, is_tunnel, is_virtual, parent_port, port_key, utility_of
+from connector.ports import (
+    breakout_port,
+    is_bundle,
+    is_management,
+    is_tunnel,
+    is_virtual,
+    parent_port,
+    port_key,
+    utility_of,
+)
 
 # Names that carry traffic on some devices, each with the other ports of a device on which it does not.
 _MANAGEMENT_BESIDE = [
@@ -19,6 +29,8 @@ _MANAGEMENT_BESIDE = [
         (r"Gi(gabitEthernet|g)? ?0", r"(Gi|Te|Hu)[A-Za-z]* ?\d/\d/\d+"),
     )
 ]
+_ETHERNET = re.compile(r"ethernet([1-9]\d?(?:/\d+)*)")  # as a key. From 100 on, it is on a fabric extender.
+_MOST_LANES = 8
 
 
 class Layer(IntEnum):
@@ -35,6 +47,7 @@ class Port(NamedTuple):
     base: str  # the port itself, or the one that a subinterface rides on
     key: str  # of the base
     layer: Layer
+    socket: str  # the base, or the socket of which that is one lane
 
     @property
     def is_subinterface(self) -> bool:
@@ -46,6 +59,7 @@ class PortBook:
         self._flagged: dict[tuple[str, str], End] = {}
         self._names: dict[str, set[str]] = {}
         self._companies: dict[tuple[str, str], bool] = {}  # asked only once every port is entered
+        self._lanes: dict[str, set[str]] = {}  # likewise
 
     def enter(self, end: End) -> None:
         if end.port is None:
@@ -75,7 +89,15 @@ class PortBook:
             layer = Layer.VLAN
         else:
             layer = Layer.CABLE
-        return Port(end.port, base, port_key(base), layer)
+        key = port_key(base)
+        return Port(end.port, base, key, layer, breakout_port(base) or self._socket(end.device, base, key))
+
+    def _socket(self, device: str, port: str, key: str) -> str:
+        if "/" not in key or not key.startswith("ethernet"):
+            return port
+        if device not in self._lanes:
+            self._lanes[device] = _lanes(self._names.get(device, ()))
+        return port.rstrip("0123456789")[:-1] if key in self._lanes[device] else port
 
     def bundle(self, device: str, port: Port) -> str | None:
         return self._flags(device, port.base).bundle
@@ -107,6 +129,22 @@ class PortBook:
 
     def _flags(self, device: str, port: str) -> End:
         return self._flagged.get((device, port_key(port)), _NO_FLAGS)
+
+
+def _lanes(ports: Iterable[str]) -> set[str]:
+    """The keys of one device's breakout lanes. `Ethernet3/1` is one only beside a socket such as `Ethernet5`.
+
+    >>> sorted(_lanes(["Et3/1", "Et5"])), sorted(_lanes(["Eth1/1", "Eth1/2/1"])), _lanes(["Eth1/1", "Eth2/1"])
+    (['ethernet3/1'], ['ethernet1/2/1'], set())
+    """
+    names = {key: name for name in ports if _ETHERNET.fullmatch(key := port_key(parent_port(name) or name))}
+    depths = (key.count("/") - bool(breakout_port(name)) for key, name in names.items())
+    depth = min(depths, default=0) + 1
+    deeper = [key.rpartition("/") for key in names if key.count("/") == depth]
+    # Where they run past the most lanes, or what they would be lanes of has a cable itself, they are sockets.
+    if any(float(lane) > _MOST_LANES or socket in names for socket, _, lane in deeper):
+        return set()
+    return set(map("".join, deeper))
 
 
 _NO_FLAGS = End("")

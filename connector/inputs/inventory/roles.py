@@ -17,7 +17,7 @@ _WORDS: dict[Role, str] = {
     "dcgw csr ngfw",
     "host": "host server srv hypervisor esx esxi compute storage nas client workstation pc laptop desktop vm "
     "endpoint endhost phone telephone printer camera sensor iot pdu ups database db worker "
-    "baremetal tester generator probe collector vpcs",
+    "baremetal tester generator probe collector vpcs gpu kubernetes bastion",
     "unsure": "linux appliance balancer loadbalancer lb proxy controller wlc ap wap panel patchpanel odf "
     "container docker reflector rr",
 }
@@ -29,6 +29,7 @@ _LAYERS = (
     "internet upstream security vpn sdwan dwdm mpls"
 )
 _OUT_OF_BAND = re.compile(r"\b(oobm?|out of band|management|mgmt|mgt|console|ipmi|bmc)(switch|tor\w*)?\b")
+_COMPOUND = re.compile(r"(?<=...)(server|host|switch|router)$")  # as in `webserver`
 _LONGEST_ROLE = 4  # in words; anything longer describes a place
 
 
@@ -59,6 +60,8 @@ def role_of(text: str) -> Role | None:
         for form in (word, word.removesuffix("s"), word.removesuffix("es")) if len(word) > 2 else (word,):
             if form in _ROLE_OF:
                 return _ROLE_OF[form]
+            if compound := _COMPOUND.search(form):
+                return _ROLE_OF[compound[0]]
     return "forwards" if set(words) & set(_LAYERS.split()) else None
 
 

@@ -40,7 +40,10 @@ _FILLER = re.compile(
 )
 _TROUBLE = re.compile(
     r"\b(planned|planning|proposed|future|decom\w*|disconnected|disabled|unplugged|retired|removed|ceased"
-    r"|dead|broken|faulty|(is|link|admin|shut) ?down|under construction|to be built|out of service"
+    r"|dead|broken|faulty|(is|link|admin|shut|currently|still|hard) ?down|(down|cut|offline) since"
+    r"|under construction|out of service|do not use|on order|cancell?ed"
+    r"|to be (built|installed|delivered|cabled|patched|connected|ordered|provisioned)"
+    r"|(pending|awaiting) (install|deliver|activat|provision|turn.?up|repair|cabling|patching)\w*"
     r"|not (yet )?(in use|in service|built|installed|connected|live|patched|cabled|delivered|lit|active))\b"
     r"|^(down|mgmt|oob|out.of.band)(?![a-z])",
     re.IGNORECASE,

@@ -48,6 +48,7 @@ def workbook(**sheets):
         *(("ether1", name, "failed") for name in ("bonding1", "gre-tunnel1", "bridge", "wg-site", "br-lan")),
         *(("Gi0/1", name, "failed") for name in ("Port-ch1", "Po1 (SU)", "Gi0/1 (uplink)", "Gi0/1 vlan 10")),
         *(("1/1/1", name, "failed") for name in ("OOB Mgmt", "Management Port", "A/1", "Console", "PSU1")),
+        *(("xe-0/0/1", name, "failed") for name in ("xe-0/0/01", "xe-0/0/1 unit 7")),
         ("Gi0/1", "zt0", "unsure"),
         ("eth1", "wlan0", "passed"),
         *(("Gi0/1", name, "passed") for name in ("x1", "wan1", "1:49", "WGE1/0/1")),
@@ -70,6 +71,21 @@ def test_what_is_listed_beside_a_cable(result, port, other, expected):
 )
 def test_lanes_of_one_socket(result, name, expected):
     assert result(f"{NEIGHBOURS}elm,{name}1,oak,e1\nelm,{name}2,ash,e1\noak,e2,ash,e2\n") == expected
+
+
+@pytest.mark.parametrize(
+    ("socket", "beside", "expected"),
+    [
+        ("Ethernet3", "Ethernet5", "failed"),
+        ("Eth1/2", "Eth1/7", "failed"),
+        ("Ethernet3", "Ethernet3/24", "passed"),
+        ("Ethernet3", "Ethernet3", "passed"),
+        ("Eth101/1", "Eth1/7", "passed"),
+    ],
+)
+def test_a_devices_other_ports_show_its_lanes(result, socket, beside, expected):
+    rows = f"elm,{socket}/1,oak,e1\nelm,{socket}/2,ash,e1\noak,e2,ash,e2\nelm,{beside},fir,e1\n"
+    assert result(NEIGHBOURS + rows) == expected
 
 
 @pytest.mark.parametrize(
@@ -102,6 +118,8 @@ def test_second_paths(result, table, expected):
         ("health", "ok", "critical", "unsure"),
         ("vrf", "default", "Mgmt-vrf", "unsure"),
         ("notes", "", "not yet cabled", "unsure"),
+        *(("notes", "", text, "unsure") for text in ("awaiting delivery", "DO NOT USE", "cut since May")),
+        ("Zustand", "up", "down", "failed"),
         ("type", "fibre", "IPsec VPN", "failed"),
         ("status", "up(1)", "FULL/DR", "passed"),
         ("lacp", "enabled", "disabled", "passed"),
@@ -121,6 +139,8 @@ def test_a_further_column(result, heading, usual, odd, expected):
         *(({key: True}, "unsure") for key in ("disabled", "planned", "host")),
         ({"type": "Planned PoP"}, "unsure"),
         ({"is_active": False}, "unsure"),
+        *(({"role": role}, "failed") for role in ("webserver", "gpu", "bastion")),
+        ({"role": "coreswitch"}, "passed"),
         ({"os": "ubuntu"}, "unsure"),
         ({"os": "ubuntu", "role": "router"}, "passed"),
         ({"type": "Landing Station", "owner": "Storage", "managed": False}, "passed"),
@@ -150,6 +170,10 @@ def test_pages(result, marks, expected):
     [
         ("{image: alpine}", "unsure"),
         ("{kind: linux, image: ghcr.io/srlinux/client}", "unsure"),
+        ("{kind: linux, image: ghcr.io/srlinux/alpine}", "unsure"),
+        ("{kind: linux, image: 'openwrt/rootfs:x86-64'}", "passed"),
+        ("{kind: canonical_ubuntu}", "unsure"),
+        ("{kind: keysight_ixia-c}", "failed"),
         ("{kind: ceos, labels: {role: server}}", "unsure"),
         ("{kind: linux, image: osrg/gobgp}", "passed"),
     ],

@@ -37,13 +37,33 @@ def result(offconn, tmp_path, monkeypatch):
         *(("device", c, "unsure") for c in ("fra*", "C-100")),
         *(("device,port", c, "failed") for c in ('fra,"Gi0/7, Gi0/2"', "fra,Gi0/1-2", "fra,all")),
         ("device,port", "fra,Gi0/7-9", "passed"),
+        *(("device", c, "unsure") for c in ("fra:9116", "lo0.fra", "fra-mgmt", "frá")),
+        *(("a,b", c, "unsure") for c in ("ams,frankfurt", "ams,fra01")),
         ("device,port,circuit", "fra,Gi0/1,X-77", "failed"),
         ("device,port,circuit", "fra,Gi0/9,X-77", "passed"),
     ],
 )
 def test_what_an_outage_names(result, heading, cells, expected):
-    harmless = ("C-900" if heading == "circuit" else "spur") + "," * heading.count(",")
+    harmless = {"circuit": "C-900", "a,b": "par,spur"}.get(heading, "spur" + "," * heading.count(","))
     assert result(f"{heading},start,end\n{harmless},{HOUR}\n{cells},{HOUR}\n") == expected
+
+
+@pytest.mark.parametrize(
+    ("listed", "failed", "expected"),
+    [
+        *(("Gi0/1", port, "unsure") for port in ("Gi0/01", "10101", "Gi0/1 to ams", "uplink to ams")),
+        *(("Gi0/1", port, "passed") for port in ("Gi0/10", "Te0/1", "Port 3")),
+        *(("et-0/0/1", port, "unsure") for port in ("xe-0/0/1", "et-0/0/1:2")),
+        ("et-0/0/1:2", "et-0/0/1", "unsure"),
+        ("et-0/0/1:2", "et-0/0/1:3", "passed"),
+        ("Ethernet3/1", "Ethernet3", "unsure"),
+        ("swp7", "7", "unsure"),
+        ("517", "Gi0/7", "unsure"),
+    ],
+)
+def test_a_port_that_fails_under_another_name(result, listed, failed, expected):
+    log = f"ts,type,device,port\n2026-03-01 10:00,port_down,fra,{failed}\n"
+    assert result(log, topology=RING.replace("fra,Gi0/1", f"fra,{listed}")) == expected
 
 
 def test_a_circuit_where_no_link_has_an_id(result):
@@ -104,6 +124,9 @@ def test_a_log_with_two_states(result, headings, cells, expected):
         ('srlg,circuit\n"D1, B7",C-100\n"B7, X2",C-400', "failed"),
         ('group,circuit\nd,"C-100, C-400"', "failed"),
         ("group,device\nd,fra;par", "failed"),
+        ("group,circuit\nduct-07,C-100\nDuct #7,C-400", "unsure"),
+        ("group,circuit\nSRLG 7,C-100\n7,C-400", "unsure"),
+        ("group,circuit\nduct 1.1,C-100\nduct 11,C-400", "passed"),
         ("srlg,srlg2,circuit\n1,2,C-100\n3,2,C-400", "unsure"),
         ("id,circuit,site\n1,C-100,X\n2,C-400,X", "unsure"),
         ('group,circuit\n"Main St, Berlin",C-100\n"High St, Berlin",C-400', "passed"),

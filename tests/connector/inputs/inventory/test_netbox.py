@@ -167,3 +167,13 @@ def test_graphql_answers():
 def test_an_unnamed_panel_in_the_csv_export_is_doubted():
     rows = "Termination A,Termination B,Device A,Device B,Label\ne1,Port 1,ams,row7,C-1\ne1,Port 2,fra,row7,"
     assert facts(read(rows)) == ["C-1 ams row7", "maybe_host row7"]
+
+
+@pytest.mark.parametrize(("trunks", "shared"), [(1, 2), (2, 0)])
+def test_links_through_a_panel_with_one_trunk_share_it(trunks, shared):
+    panel, rears = port("panel", "1", 8), ("dcim.rearport", "dcim.rearport")
+    patched = {"link_peers_type": "dcim.frontport", "link_peers": [panel]}
+    ports = [interface(port("ams", far), port(far, "e1")) | patched for far in ("fra", "lon")]
+    cables = [cable([panel], [port("far panel", "1", 9)], rears) | {"id": 70 + n} for n in range(trunks)]
+    inventory = read(page(ports) + page(cables))
+    assert sum(fact.type == "link_shared" for fact in inventory.facts) == shared
