@@ -5,6 +5,7 @@ import json
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from connector.history import Record
 from connector.limits import MAX_NAME_LENGTH
 from connector.times import format_time
 from connector.verdicts import Outcome, Verdict, flags_of
@@ -22,7 +23,9 @@ def changed_rows(outcome: Outcome) -> list[Row]:
     """An interval is told of once, when it begins: not again when it ends, or when its cuts change."""
     starts = set(outcome.change_times)
     new = [verdict for verdict in (*outcome.history, *outcome.current) if verdict.since in starts]
-    return [("changed", _interval(verdict)) for verdict in sorted(new, key=lambda verdict: verdict.since)]
+    edition = [outcome.edition] if isinstance(outcome, Record) and outcome.edition else []
+    new.sort(key=lambda verdict: verdict.since)
+    return [("changed", _interval(verdict), *edition) for verdict in new]
 
 
 def revised_rows(
@@ -58,9 +61,9 @@ def unpack(network: str, parcel: str) -> Iterator[tuple[bytes, bytes]]:
     """The key and the value of each message."""
     for kind, *row in json.loads(parcel):
         if kind == "changed":
-            [interval] = row
+            interval, *edition = row
             a, b, since, _, *numbers = interval[:6]
-            identity, fields = [since, *numbers], _fields(network, interval)
+            identity, fields = [since, *numbers, *edition], _fields(network, interval)
         else:
             a, b, revision, since, until, intervals = row
             identity = [revision, since, until, [each[2:6] for each in intervals]]

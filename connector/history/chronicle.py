@@ -81,6 +81,8 @@ class Chronicle:
             record.devices = list(self._mirror.devices.values())  # Format 1 has no `transit`.
         elif self._former != self._configuration:
             self.ledger.is_uniform = False
+        self.ledger.rewrites += 1
+        record.edition = self.ledger.rewrites
         self.needs_migration, self._former = False, self._configuration
         self._take_snapshot(record.snapshots)
         record.state |= configuration_state(self._configuration) | self.ledger.to_state()

@@ -19,7 +19,7 @@ class Ledger:
 
     last_step: int = NEVER
     revision: int = 0
-    rewrites: int = 0  # how often stored events were rewritten; a reader compares it before and after
+    rewrites: int = 0  # how often stored events or snapshots were rewritten; a reader compares it
     loose_weight: int = 0  # the events and intervals since the last snapshot
     loose_since: int = NEVER  # the first of those events
     is_uniform: bool = True  # whether the present configuration applies to all the stored events

@@ -18,6 +18,8 @@ class Record(Outcome):
     segments: dict[int, bytes] = field(default_factory=dict)
     snapshots: dict[int, bytes] = field(default_factory=dict)  # each replaces any of the same instant
     erased_risks: list[Risk] = field(default_factory=list)  # an open risk ends by being replaced
+    # Tells apart the verdicts that several changes of configuration give to one and the same step.
+    edition: int = 0
 
 
 class Revision(NamedTuple):

@@ -161,3 +161,12 @@ def test_kills_and_late_events_leave_the_topic_and_the_graph_in_agreement(
     found = messages(chosen)
     assert "revised" in {message["type"] for message in found}
     assert history_in(found) == history_in({each["id"]: each for each in found}.values()) == history_of(graph)
+
+
+def test_a_verdict_that_options_give_to_one_step_twice_is_no_repeat(publishing, graph):
+    send(publishing(), [*flaps(0), link("up", START, b="c"), link("up", START, "b", "c")])
+    for patterns in ([], ["c"], [], ["c"]):
+        run_connector(publishing(no_transit=patterns))
+    found = messages(publishing())
+    assert [message["edge_connectivity"] for message in found] == [2, 1, 2, 1]
+    assert len({message["id"] for message in found}) == 4
