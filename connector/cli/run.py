@@ -119,6 +119,10 @@ def _check_requirements(settings: Settings) -> None:
         requirements_of(settings)
         if not settings.alertmanager:
             log.warning("nobody is told when a --require is violated; add --alertmanager URL")
+        if not (settings.watch or settings.core):
+            log.warning(
+                "--require checks only pairs that watch events name; add --watch A B or --core DEVICE"
+            )
 
 
 def _read_topology(settings: Settings) -> tuple[Inventory | None, dict[str, str]]:

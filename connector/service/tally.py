@@ -16,6 +16,7 @@ log = logging.getLogger(__name__)
 _LETTERS_LOGGED = 3
 _LATE_WARNING_SECONDS = 60
 _MEMBERS_LOGGED = 5
+_MISSING_LOGGED = 5
 _UNKNOWN_LOGGED = 50
 _UNKNOWN_REMEMBERED = 1_000
 
@@ -70,8 +71,7 @@ class Tally:
                 continue
             self._checked.add(network.name)
             if missing := network.missing_devices():
-                names = ", ".join(map(repr, missing[:5])) + (" and others" if len(missing) > 5 else "")
-                log.warning("network %r lacks the watched or core devices %s", network.name, names)
+                _warn_of_missing(network, missing)
             for group, member in network.unmatched_members()[:_MEMBERS_LOGGED]:
                 log.warning("network %r lacks %s, a member of the risk group %r", network.name, member, group)
 
@@ -144,3 +144,17 @@ class Tally:
                 log.warning("network %r has no %s %r; check --topology and the aliases", network, *each)
             if each in names or len(names) < _UNKNOWN_REMEMBERED:
                 names[each] += count
+
+
+def _warn_of_missing(network: Network, missing: list[str]) -> None:
+    from connector.analysis.names import close_match
+
+    present = [device.name for device in network.graph.by_vertex if device.present]
+    shown = missing[:_MISSING_LOGGED]
+    log.warning(
+        "network %r lacks the watched or core devices %s%s%s",
+        network.name,
+        ", ".join(map(repr, shown)),
+        " and others" if len(missing) > len(shown) else "",
+        "".join(dict.fromkeys(close_match(name, present) for name in shown)),
+    )

@@ -129,3 +129,13 @@ def test_a_changed_watch_applies_on_a_quiet_topic_and_a_misspelt_one_is_shown(
     result = offconn("run", "--until-caught-up", "--watch", "a", "b", "--watch", "a", "bb", env=server_env)
     assert [(row[2], row[5]) for row in graph.intervals()] == [("b", 1), ("bb", 0)]
     assert "lacks the watched or core devices 'bb'" in result.stderr
+
+
+def test_a_requirement_with_nothing_to_check_and_a_misspelt_core_are_warned_of(
+    settings, graph, offconn, server_env
+):
+    send(settings(), [link("up", START, "amsterdam", "fra")])
+    command = ("run", "--until-caught-up", "--require", "connected")
+    assert "add --watch A B or --core" in offconn(*command, env=server_env).stderr
+    said = offconn(*command, "--core", "amsterdm", env=server_env).stderr
+    assert ("add --watch" in said, "did you mean 'amsterdam'" in said) == (False, True)
