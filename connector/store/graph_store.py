@@ -9,7 +9,7 @@ from connector.config import Settings
 from connector.history import Kept, Period
 from connector.history.ledger import OWN_KEYS
 from connector.history.period import Span
-from connector.store import moving, periods, schema
+from connector.store import moving, periods, remains, schema
 from connector.store.claims import (
     READ_SOME_OWNERS,
     Checkpoint,
@@ -88,6 +88,8 @@ class GraphStore:
         )
         if stored:
             self.verify(scope)  # Or a newer writer's commit might have come between two pages.
+        empty = [name for name in networks if name not in stored or not stored[name].current]
+        remains.refuse_half_deleted(self.connection, empty)
         return stored
 
     def retire(self, scope: str) -> str | None:

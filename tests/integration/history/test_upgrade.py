@@ -5,9 +5,10 @@ import os
 import random
 
 import pytest
+from neo4j.exceptions import Neo4jError
 
 from connector.cli.run import run_connector
-from connector.errors import InputError
+from connector.errors import InputError, ServerError
 from connector.times import SECOND
 from tests.integration.history.stored import (
     FORMAT_1,
@@ -18,7 +19,7 @@ from tests.integration.history.stored import (
     restore_format_1_schema,
 )
 from tests.integration.killing import Fuse, is_killed
-from tests.integration.stream.harness import IS_FULL_RUN, START, link, send
+from tests.integration.stream.harness import IS_FULL_RUN, START, flaps, link, send
 
 FLAGS = ("--topology", OPTIONS["topology"], "--watch", "ams", "lon", "--core", "ams", "--core", "fra")
 LAST_STEP = (START + 130) * SECOND
@@ -125,3 +126,27 @@ def test_its_rebuild_leaves_no_stored_event_behind(events, settings, graph, neo4
     assert graph.intervals() == audited(offconn, *FLAGS, events=events)
     stored = [json.loads(event.to_json()) for _, event, _ in store.period("default").entries]
     assert sum(event["type"] == "query" for event in stored) == 2
+
+
+@pytest.mark.parametrize("also_deleted", ["Nothing", "OffconnCheckpoint|OffconnNetwork"])
+def test_its_rebuild_fails_on_a_shared_risk_and_the_remains_are_refused(also_deleted, settings, graph, neo4j):
+    send(settings(), [*flaps(0), {"ts": START, "type": "risk_declared", "group": "duct", "a": "a", "b": "b"}])
+    run_connector(settings())
+    first, second, _ = (FORMAT_1 / "rebuild.cypher").read_text().split(";")
+    with neo4j.driver() as driver, driver.session() as session:
+        session.run(first).consume()
+        with pytest.raises(Neo4jError, match="still has relationships"):
+            session.run(second).consume()
+    graph.rows(f"MATCH (n:{also_deleted}) DELETE n")  # On a larger graph, some batches land before it fails.
+    with pytest.raises(ServerError, match=r"half deleted.*finish the rebuild"):
+        run_connector(settings())
+
+
+def test_a_network_whose_links_and_watches_have_all_ended_is_not_half_deleted(settings, graph):
+    risk = {"ts": START, "type": "risk_declared", "group": "duct", "a": "a", "b": "b"}
+    send(
+        settings(), [*flaps(0), risk, link("removed", START + 1), link("up", START + 1) | {"type": "unwatch"}]
+    )
+    run_connector(settings())
+    assert graph.rows("MATCH ()-[r]->() RETURN type(r)") == [("CONNECTIVITY_HISTORY",), ("SHARED_RISK",)]
+    assert run_connector(settings()).caught_up

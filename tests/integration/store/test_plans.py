@@ -2,7 +2,18 @@
 
 import re
 
-from connector.store import claims, moving, past, periods, reading, retention, schema, summary, writes
+from connector.store import (
+    claims,
+    moving,
+    past,
+    periods,
+    reading,
+    remains,
+    retention,
+    schema,
+    summary,
+    writes,
+)
 from tests.integration.store.database import event, ring
 
 VALUES = {"rows": [], "names": [], "size": 1, "before": 0, "position": 0, "applied": 0, "pending": False}
@@ -12,7 +23,7 @@ VALUES |= {"networks": [], "places": [], "keys": [], "at": 0, "since": 0, "until
 def statements():
     yield from writes.STATEMENTS.values()
     yield from retention.STATEMENTS
-    for module in (claims, moving, past, periods, reading, retention, schema, summary):
+    for module in (claims, moving, past, periods, reading, remains, retention, schema, summary):
         yield from (text for name, text in vars(module).items() if re.fullmatch("[A-Z][A-Z_]+", name))
 
 
