@@ -1,4 +1,4 @@
-"""A scope's blind spots: silence, lost records, open transactions and wrong clocks. No I/O.
+"""A scope's blind spots: silence, lost and unreadable records, open transactions and wrong clocks. No I/O.
 
 It sees each chunk that the scope takes in, and gives the writes that make these show in the graph.
 """
@@ -16,6 +16,7 @@ from connector.service.freshness import Freshness
 from connector.service.holds import Hold
 from connector.service.losses import Losses
 from connector.service.scope import Scope
+from connector.service.set_aside import SetAside
 from connector.service.skews import Skews
 from connector.store.freshness import Status
 from connector.store.writes import Write
@@ -49,6 +50,7 @@ class Lookout:
         self._skews = skews
         self._metrics = metrics
         self._losses = Losses(scope.losses, scope.networks)
+        self._set_aside = SetAside(settings, scope.networks)
         self._started = clock.wall
         self._news: set[str] = set()  # networks whose status has changed since it was written
         self._is_urgent = False
@@ -73,6 +75,7 @@ class Lookout:
         removed = self._unread_among(chunk)
         records, intake = self._scope.take_in(chunk, feed, clock)
         self._skews.note(cursor.clocks.take_skews(), clock.wall)
+        self._set_aside.note(chunk, intake, clock.wall)
         following = intake.arrivals
         if removed:
             self._lose(chunk.partition, gaps.describe_compaction(chunk.partition, removed), clock)
@@ -135,6 +138,8 @@ class Lookout:
         self._news -= names
         self._is_urgent = False
         writes = [Write("set gap", "", found), Write("set status", "", self._statuses(names, clock))]
+        if committed is not None:
+            writes.append(Write("widen gap", "", self._set_aside.take_gaps()))
         return writes + self._skews.writes() if names or committed is not None else writes
 
     def leave(self) -> None:

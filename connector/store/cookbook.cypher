@@ -1,6 +1,7 @@
 // safe-now: Is it safe now?
 // Safe is surviving any one failure and any one shared risk. Give `b` as null for the core. A graph that is
-// more than `seconds` old, or that has stopped hearing from its network, gives no verdict.
+// more than `seconds` old, or that has stopped hearing from its network, gives no verdict. `yes, as read` has
+// doubts or past gaps behind it.
 :param {network: "default", a: "ams", b: "fra", seconds: 120};
 OPTIONAL MATCH (status:NetworkStatus {network: $network})
 OPTIONAL MATCH (a:Device {network: $network, name: $a})-[now:CONNECTIVITY]-(b)
@@ -8,7 +9,7 @@ WHERE b.name = $b OR $b IS NULL AND b:Core
 WITH status, a, b, now, datetime() - duration({seconds: $seconds}) AS lately
 RETURN CASE
          WHEN NOT coalesce(status.checked_at > lately, false) THEN 'unknown: the connector is not running'
-         WHEN status.stale THEN 'unknown: the network has gone silent'
+         WHEN status.stale THEN 'unknown: the verdicts are stale'
          WHEN NOT coalesce(status.as_of > lately, false) THEN 'unknown: the connector is behind'
          WHEN EXISTS { (gap:Gap {network: $network}) WHERE gap.until IS NULL } THEN 'unknown: events are missing'
          WHEN EXISTS {
@@ -17,6 +18,8 @@ RETURN CASE
          WHEN now IS NULL THEN 'unknown: the pair is not watched'
          WHEN NOT now.biconnected THEN 'no'
          WHEN EXISTS { (a)-[risk:SHARED_RISK]-(b) WHERE risk.until IS NULL } THEN 'no: a shared risk'
+         WHEN EXISTS { (:Doubt {network: $network}) } OR EXISTS { (:Gap {network: $network}) }
+           THEN 'yes, as read: see blind-spots'
          ELSE 'yes'
        END AS safe,
        status.as_of AS as_of, COUNT { (:Doubt {network: $network}) } AS doubts;

@@ -67,6 +67,12 @@ STATEMENTS = {
         SET gap.reason = row[4],
             gap.until = CASE WHEN until <= gap.since
                 THEN coalesce({as_datetime("row[5]")}, gap.since) ELSE until END""",
+    "widen gap": f"""UNWIND $rows AS row
+        WITH row, {as_datetime("row[2]")} AS since, {as_datetime("row[3]")} AS until
+        MERGE (gap:Gap {{network: row[0], id: row[1]}})
+        ON CREATE SET gap:OffconnState, gap.reason = row[4]
+        SET gap.since = CASE WHEN gap.since < since THEN gap.since ELSE since END,
+            gap.until = CASE WHEN gap.until > until THEN gap.until ELSE until END""",
     "set clock": f"""UNWIND $rows AS row MERGE {_CLOCK}
         SET clock:OffconnState, clock.ahead_seconds = row[2], clock.cause = row[3], clock.records = row[4],
             clock.seen_at = {as_datetime("row[5]")}""",

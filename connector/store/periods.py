@@ -11,17 +11,14 @@ from connector.history.period import Span, cut_period
 from connector.store import past, schema
 from connector.store.claims import read_checkpoints, read_owners
 from connector.store.connection import Connection
-from connector.store.freshness import Gap, read_gaps
-from connector.store.instants import as_nanoseconds
+from connector.store.freshness import read_gaps
 from connector.store.reading import read_ledgers, read_state
-from connector.times import MINUTE, format_time
+from connector.times import format_time
 from connector.topology import NEVER, encode
 from connector.verdicts import StoredNetwork, stored_configuration
 
 PATIENCE_SECONDS = 20.0
 _PAUSE_SECONDS = 0.05
-# How far a running connector's `as_of` may lie behind the clock.
-_USUAL_DELAY = 2 * MINUTE
 
 READ_OLDEST_SNAPSHOTS = """
     UNWIND $networks AS network
@@ -30,9 +27,6 @@ READ_OLDEST_SNAPSHOTS = """
         WHERE blob.network = network AND blob.at >= -1
         RETURN blob.at AS at ORDER BY blob.network, blob.at LIMIT 1 }
     RETURN network, at"""
-READ_AS_OF = f"""
-    MATCH (status:NetworkStatus {{network: $network}}) USING INDEX SEEK status:NetworkStatus(network)
-    RETURN {as_nanoseconds("status.as_of")}"""
 
 
 def owner_of(connection: Connection, network: str) -> str:
@@ -110,7 +104,6 @@ def _read(connection: Connection, kept: Kept, last_step: int, span: Span) -> Per
     """None if a commit has got in the way."""
     network, oldest = kept.network, NEVER if kept.since is None else kept.since
     since, until = span.since or 0, last_step + 1 if span.until is None else span.until
-    [[as_of]] = connection.read(READ_AS_OF, network=network) or [[None]]
     last = last_step if span.margin else min(last_step, until - 1)
     snapshot = past.first_snapshot(connection, network, max(oldest + 1, min(since, last_step + 1)))
     stretches: list[Stretch] = []
@@ -130,12 +123,4 @@ def _read(connection: Connection, kept: Kept, last_step: int, span: Span) -> Per
             return None
         stretches.insert(0, past.read_stretch(connection, network, snapshot))
         before += len(stretches[0].entries)
-    return cut_period(kept, stretches, [*read_gaps(connection, network), *_unread(as_of, span)], span)
-
-
-def _unread(as_of: int | None, span: Span) -> list[Gap]:
-    """A period that reaches past where a stopped connector got to would otherwise read as calm."""
-    asked = span.until or span.since
-    if as_of is None or asked is None or min(asked, time.time_ns()) <= as_of + _USUAL_DELAY:
-        return []
-    return [Gap(as_of, None, "the connector has read no further")]
+    return cut_period(kept, stretches, read_gaps(connection, network), span)

@@ -3,12 +3,16 @@
 from collections.abc import Sequence
 
 from connector.store.connection import Connection, Portion
+from connector.store.instants import as_nanoseconds
 
 ROWS_AT_ONCE = 5_000
 
 _BEFORE = "datetime.fromepoch($before / 1000000000, $before % 1000000000)"
 _EACH = "UNWIND $networks AS network"
 _DELETE = "WITH old LIMIT $size DELETE old RETURN count(*)"
+_SNAPSHOTS = """MATCH ({0}:OffconnSnapshot) USING INDEX SEEK {0}:OffconnSnapshot(network, at)
+    WHERE {0}.network = network"""
+_EARLIER_SNAPSHOT = f"{_SNAPSHOTS.format('kept')} AND kept.at < {as_nanoseconds('old.until')}"
 
 
 def _ended(pattern: str, kind: str, time: str) -> str:
@@ -25,12 +29,10 @@ STATEMENTS = tuple(
         _ended("({})", "Window", "end"),
         # These are everyday labels, which the user's own graph may have too.
         _ended("({})", "Revision", "until") + " AND old:OffconnState",
-        _ended("({})", "Gap", "until") + " AND old:OffconnState",
+        # A time whose events are still kept can be asked about, and would pass without its gap.
+        _ended("({})", "Gap", "until") + f" AND old:OffconnState AND NOT EXISTS {{ {_EARLIER_SNAPSHOT} }}",
     )
 )
-
-_SNAPSHOTS = """MATCH ({0}:OffconnSnapshot) USING INDEX SEEK {0}:OffconnSnapshot(network, at)
-    WHERE {0}.network = network"""
 
 # The last snapshot before the limit stays, for the events after it to start from. What is left must be whole
 # at every moment, so the oldest snapshot goes first, with all its parts, and then the events after it.

@@ -9,7 +9,7 @@ from connector.cli.run import run_connector
 from connector.errors import InputError
 from connector.history import chronicle
 from connector.store import past, writes
-from connector.times import DAY, SECOND
+from connector.times import DAY, SECOND, format_time
 from tests.integration.history.stored import audited
 from tests.integration.stream.harness import START, flaps, link, send, story
 from tests.oracle import Oracle, random_story
@@ -109,6 +109,52 @@ def test_a_time_that_the_connector_has_not_read_is_a_gap(settings, graph, offcon
     graph.rows("MATCH (s:NetworkStatus) SET s.as_of = datetime({epochSeconds: $at})", at=START + 600)
     question = ("audit", "--neo4j", settings().neo4j, "--require", "connected", "--since", START, "--until")
     assert [offconn(*question, START + end, env=server_env).exit_code for end in (600, 3600)] == [0, 2]
+
+
+def test_the_last_stored_state_is_the_present_only_while_the_connector_keeps_up(
+    settings, graph, offconn, server_env
+):
+    send(settings(), [*flaps(0), link("up", START, b="c"), link("up", START + 60, "b", "c")])
+    run_connector(settings())
+    start, end = (format_time(time.time_ns() + days * DAY) for days in (1, 2))
+    plan = f"work,device,start,end\nCHG-1,c,{start},{end}\n"
+
+    def ask(*question):
+        flags = ("--neo4j", settings().neo4j, "--require", "connected")
+        return offconn(*question, *flags, env=server_env, stdin=plan)
+
+    def exit_codes():
+        questions = [("plan", "-"), ("whatif",), ("audit",)]
+        questions += [("audit", "--until", START + seconds) for seconds in (30, 50)]
+        return [ask(*question).exit_code for question in questions]
+
+    assert exit_codes() == [0, 0, 0, 0, 0]
+    graph.rows("MATCH (s:NetworkStatus) SET s.checked_at = datetime() - duration('PT6M')")
+    assert exit_codes() == [2, 2, 0, 0, 0]
+    assert "is it running?" in ask("audit").stderr
+    assert ask("whatif", "--accept-doubt", "gap").exit_code == 0
+
+    # As when a transaction holds one partition back, and another is read on.
+    graph.rows(
+        """MATCH (s:NetworkStatus)
+        SET s.checked_at = datetime(), s.stale = true, s.as_of = datetime({epochSeconds: $at})""",
+        at=START + 40,
+    )
+    assert exit_codes() == [2, 2, 2, 0, 2]
+
+
+def test_a_gap_is_kept_for_as_long_as_the_events_around_it(settings, graph, offconn, server_env):
+    now = int(time.time())
+    send(
+        settings(),
+        [*flaps(0, start=now - 5000), {"ts": now - 4000, "type": "link_down"}, link("up", now - 9)],
+    )
+    run_connector(settings(retention="30m"))
+    result = offconn("audit", "--neo4j", settings().neo4j, "--require", "connected", env=server_env)
+    assert (result.exit_code, "set aside" in result.stderr) == (2, True)
+    run_connector(settings(retention="1s"))
+    run_connector(settings(retention="1s"))
+    assert graph.rows("MATCH (gap:Gap) RETURN gap") == []
 
 
 def test_a_repair_in_the_midst_of_a_read_makes_it_read_again(settings, store, monkeypatch):

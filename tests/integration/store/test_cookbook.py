@@ -122,7 +122,7 @@ def test_is_it_safe_now_gives_no_verdict_on_an_outdated_graph(database):
     assert safe(b="ork") == safe(a="nowhere") == "unknown: the pair is not watched"
     assert ask("any-two-devices")[0][-1] is True
     report(stale=True)
-    assert safe() == "unknown: the network has gone silent"
+    assert safe() == "unknown: the verdicts are stale"
     assert ask("any-two-devices")[0][-1] is False
     report(as_of=at(0))
     assert safe() == "unknown: the connector is behind"
@@ -132,6 +132,8 @@ def test_is_it_safe_now_gives_no_verdict_on_an_outdated_graph(database):
     report()
     writer.store.write(SCOPE, [Write("set gap", "", [GapRow("default", "1", at(500), None, "retention")])])
     assert safe() == "unknown: events are missing"
+    writer.store.write(SCOPE, [Write("set gap", "", [GapRow("default", "1", 0, at(501), "retention")])])
+    assert safe() == "yes, as read: see blind-spots"
 
     writer.write([event(400, "transit_off", "ams"), doubt("unclear", "ams", "a note", None, ts=at(400))])
     assert ask("any-two-devices")[0][:5] == [None] * 5

@@ -210,6 +210,45 @@ def test_each_kind_of_gap_makes_a_requirement_unsure(cause, settings, graph, off
     )
 
 
+def test_a_record_that_is_set_aside_leaves_a_gap_if_it_may_tell_of_a_failure(
+    settings, graph, offconn, server_env
+):
+    def at(hours):
+        return START + 3600 * hours
+
+    def span(first, last):
+        return at(first) * SECOND, at(last) * SECOND + MILLISECOND
+
+    records = [
+        *flaps(0),
+        link("up", START, network="other"),
+        {"ts": at(1), "type": "link_down", "a": "a"},
+        {"ts": at(2), "type": "link_up", "a": "a"},
+        b"rubbish",
+        link("dwon", at(3)),
+        json.dumps(link("down", at(4))).encode()[:-1],
+        link("down", at(5), a="x" * 300, network="other"),
+        b'{"ts": %d, "type": "device_down", "network": "\\ud800"}' % at(6),
+        link("up", at(7)),
+        b"\0\0\0\0\7avro",
+        link("up", at(8)),
+        link("up", at(9)),
+    ]
+    send(settings(), records)
+    for _ in range(2):
+        run_connector(settings())
+        unnamed = [span(4, 4), span(6, 6), span(7, 8)]
+        assert [gap[:2] for gap in gaps(settings())] == [span(1, 1), span(3, 3), *unnamed]
+        assert [gap[:2] for gap in gaps(settings(), "other")] == sorted([span(5, 5), *unnamed])
+
+    def ask(*question):
+        flags = ("--neo4j", settings().neo4j, "--network", "default", "--require", "connected")
+        return offconn(*question, *flags, env=server_env)
+
+    assert [ask("audit", "--until", at(hours)).exit_code for hours in (1, 2)] == [0, 2]
+    assert "a link that failed then counts as up" in ask("whatif").stderr
+
+
 def test_an_open_transaction_shows_as_lag_and_holds_the_watermark(
     settings, graph, topic, offconn, server_env, monkeypatch
 ):
