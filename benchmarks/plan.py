@@ -16,7 +16,7 @@ from pathlib import Path
 
 TARGET = 4
 START = 1_772_323_200
-SPANS = {"month": 30 * 86_400, "night": 6 * 3_600}
+SPANS = {"month": 30 * 86_400, "night": 6 * 3_600, "hour": 3_600, "minute": 0}
 
 
 def write_inputs(folder: Path, devices: int, works: int, seed: int) -> None:
@@ -55,11 +55,15 @@ def main() -> int:
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         write_inputs(Path(scratch), arguments.devices, arguments.works, arguments.seed)
-        month, night = (
-            min(processor_time(Path(scratch), name, arguments.devices) for _ in range(3)) for name in SPANS
+        times = {
+            name: min(processor_time(Path(scratch), name, arguments.devices) for _ in range(3))
+            for name in SPANS
+        }
+    for name, seconds in times.items():
+        print(
+            f"starting within one {name}: {seconds:.2f} s of processor time, {seconds / times['month']:.1f}x"
         )
-    print(f"processor time: a month {month:.2f} s, one night {night:.2f} s: {night / month:.1f}x")
-    return 0 if night / month <= TARGET else 1
+    return 0 if max(times.values()) / times["month"] <= TARGET else 1
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 A search yields sets of works, and is told of each whether it does the damage without the others.
 """
 
+import math
 from collections.abc import Generator, Sequence
 from itertools import islice, pairwise
 from typing import NamedTuple, TypeVar
@@ -15,6 +16,7 @@ Search = Generator[list[Works], list[bool], Result]
 # Works that could stand in for each other are looked for among so many of the nearest.
 _NEARBY = 12
 _FIRST_LOOK_AHEAD = 8
+_PREFIXES_AT_ONCE = 6
 
 
 class Loss(NamedTuple):
@@ -78,14 +80,15 @@ class Searches:
         """Causes are collected until the other works cannot do the damage."""
         named: Works = frozenset()
         while not named or (not critical and works and (yield [works])[0]):
-            count = _NEARBY
-            near = critical | self._surroundings.nearest(pair, works, count)
+            near = critical | self._surroundings.nearest(pair, works, _NEARBY)
             if is_cut_off:
                 near |= self._surroundings.island(pair, works)[1]
-            while near != works and not (yield [near])[0]:
-                count *= 4
-                near |= self._surroundings.nearest(pair, works, count)
-            named |= yield from _causes(near)
+            if near == works or (yield [near])[0]:
+                named |= yield from _causes(near)
+            else:
+                # So far away there may be a great many causes, and one will do.
+                outwards = self._surroundings.by_distance(pair, works - critical)
+                named |= yield from _earliest_cause(outwards, critical)
             works -= named
         return named
 
@@ -111,7 +114,11 @@ def _earliest_cause(works: list[int], needed: Works) -> Search[Works]:
     while works and (cause == needed or not (yield [cause])[0]):
         low, high = 1, len(works)
         while low < high:
-            middle = (low + high) // 2
-            low, high = (low, middle) if (yield [cause.union(works[:middle])])[0] else (middle + 1, high)
+            # A round of questions costs far more than a question does.
+            lengths = range(low, high, math.ceil((high - low) / _PREFIXES_AT_ONCE))
+            replies = yield [cause.union(works[:length]) for length in lengths]
+            harmless = replies.count(False)
+            low = lengths[harmless - 1] + 1 if harmless else low
+            high = lengths[harmless] if harmless < len(lengths) else high
         cause, works = cause | {works[low - 1]}, works[: low - 1]
     return cause

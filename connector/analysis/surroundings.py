@@ -2,60 +2,80 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence, Set
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from itertools import islice
 
 from connector.analysis.baseline import Baseline, Failure, links_of
-from connector.topology import Device, Link
+from connector.topology import Link
 
 Works = frozenset[int]
 
 
 class Surroundings:
     def __init__(self, baseline: Baseline, failures: Sequence[Failure]) -> None:
-        self._baseline = baseline
-        self._works_on: defaultdict[Link, set[int]] = defaultdict(set)
-        for work, failure in enumerate(failures):
-            for link in links_of(failure):
-                self._works_on[link].add(work)
+        self._baseline, self._failures = baseline, failures
         self._islands = lru_cache(maxsize=256)(self._no_islands)
+        self._by_distance = lru_cache(maxsize=2048)(self._all_outwards)
 
-    def _no_islands(self, out: Works) -> dict[Device, tuple[Device, Works]]:
+    @cached_property
+    def _forwards(self) -> list[bool]:
+        return [device.transit for device in self._baseline.graph.by_vertex]
+
+    @cached_property
+    def _around(self) -> list[list[tuple[int, Sequence[int]]]]:
+        """By vertex, the far end of each usable link and the works on it."""
+        graph = self._baseline.graph
+        works_on: defaultdict[Link, list[int]] = defaultdict(list)
+        for work, failure in enumerate(self._failures):
+            for link in links_of(failure):
+                works_on[link].append(work)
+        around: list[list[tuple[int, Sequence[int]]]] = [[] for _ in graph.by_vertex]
+        for link in graph.links.values():
+            if graph.usable[link.slot]:
+                around[link.a.vertex].append((link.b.vertex, works_on.get(link, ())))
+                around[link.b.vertex].append((link.a.vertex, works_on.get(link, ())))
+        return around
+
+    def _no_islands(self, out: Works) -> dict[int, tuple[int, Works]]:
         return {}
 
-    def _ends(self, pair: int) -> list[Device]:
-        return [self._baseline.graph.devices[name] for name in self._baseline.pairs[pair] if name]
+    def _ends(self, pair: int) -> list[int]:
+        return [self._baseline.graph.devices[name].vertex for name in self._baseline.pairs[pair] if name]
 
     def nearest(self, pair: int, among: Works, count: int) -> Works:
-        """About `count` of the works, by hops from the pair's ends."""
+        """So many of the works, by hops from the pair's ends."""
         if len(among) <= count:
             return among
-        found: set[int] = set()
-        for works in self._outwards(self._ends(pair), frozenset()):
-            found |= works & among
-            if len(found) >= count:
-                break
-        return frozenset(found)
+        outwards = self._outwards(self._ends(pair), frozenset())
+        return frozenset(islice(filter(among.__contains__, outwards), count))
 
-    def island(self, pair: int, out: Works) -> tuple[Device, Works]:
-        """A device that stands for all that the pair's first end still reaches, and the works around it."""
-        start, islands = self._ends(pair)[0], self._islands(out)
+    def by_distance(self, pair: int, among: Works) -> list[int]:
+        """All of the works that a path of the pair could meet, the nearest first."""
+        return list(filter(among.__contains__, self._by_distance(pair)))
+
+    def _all_outwards(self, pair: int) -> list[int]:
+        return list(self._outwards(self._ends(pair), frozenset()))
+
+    def island(self, pair: int, out: Works) -> tuple[int, Works]:
+        """A vertex that stands for all that the pair's first end still reaches, and the works around it."""
+        start, islands, forwards = self._ends(pair)[0], self._islands(out), self._forwards
         if start not in islands:
             reached = [start]
-            shore = frozenset().union(*self._outwards(reached, out)) & out
-            islands[start] = start, shore
-            if start.transit:
-                islands.update((device, islands[start]) for device in reached if device.transit)
+            islands[start] = start, out.intersection(self._outwards(reached, out))
+            if forwards[start]:
+                islands.update((vertex, islands[start]) for vertex in reached if forwards[vertex])
         return islands[start]
 
-    def _outwards(self, queue: list[Device], out: Set[int]) -> Iterator[set[int]]:
-        """The works on each link, breadth first, not going past those that are `out`. `queue` grows."""
-        seen, starts, usable = set(queue), len(queue), self._baseline.graph.usable
-        for position, device in enumerate(queue):
-            for link in device.links if device.transit or position < starts else ():
-                if usable[link.slot]:
-                    if works := self._works_on.get(link):
-                        yield works
-                    other = link.b if link.a is device else link.a
-                    if other not in seen and (not works or out.isdisjoint(works)):
-                        seen.add(other)
-                        queue.append(other)
+    def _outwards(self, queue: list[int], out: Set[int]) -> Iterator[int]:
+        """Each work once, breadth first, not going past those that are `out`. `queue` grows."""
+        seen, starts, around, forwards = set(queue), len(queue), self._around, self._forwards
+        met: set[int] = set()
+        for position, vertex in enumerate(queue):
+            for other, works in around[vertex] if forwards[vertex] or position < starts else ():
+                for work in works:
+                    if work not in met:
+                        met.add(work)
+                        yield work
+                if other not in seen and (not works or out.isdisjoint(works)):
+                    seen.add(other)
+                    queue.append(other)

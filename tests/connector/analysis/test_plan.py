@@ -42,6 +42,7 @@ def plan(offconn, tmp_path, topology):
 def test_findings_and_causes_agree_with_brute_force(seed, monkeypatch):
     if seed >= 20:
         monkeypatch.setattr("connector.analysis.searches._NEARBY", 1)
+        monkeypatch.setattr("connector.analysis.searches._PREFIXES_AT_ONCE", 1 + seed % 3)
     baseline, usable = random_baseline(seed)
     rng = random.Random(seed)
     starts = [rng.randrange(6) for _ in range(6)]
