@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from connector.analysis.names import close_match
+from connector.analysis.opening import Opening, opening_of
 from connector.analysis.outages import Outages
 from connector.analysis.roles import Roles
 from connector.analysis.story import Misgivings, Progress, Replay, Story, unheeded
@@ -18,7 +19,6 @@ from connector.verdicts import (
     Blind,
     DeviceChange,
     DeviceRow,
-    Entry,
     LinkChange,
     LinkRow,
     Pair,
@@ -65,6 +65,7 @@ class History:
     name: str
     core: Sequence[str]
     misgivings: Misgivings
+    story: Story
     intervals: dict[Pair, list[Verdict]] = field(default_factory=dict)  # by pair, then by time
     answers: list[Answer] = field(default_factory=list)
     risks: list[Risk] = field(default_factory=list)  # by pair, then by time
@@ -75,12 +76,15 @@ class History:
     # Watched or core, but not in the topology. Each has a suggestion, or "".
     missing: dict[str, str] = field(default_factory=dict)
     shared: dict[str, set[str]] = field(default_factory=dict)  # for a link, all that fail with it
-    entries: Sequence[Entry] = ()
     outages: Outages = field(default_factory=Outages)
     # Only with `trace`.
     roles: Roles = field(default_factory=Roles)
     link_changes: list[LinkChange] = field(default_factory=list)
     device_changes: list[DeviceChange] = field(default_factory=list)
+
+    @cached_property
+    def opening(self) -> Opening:
+        return opening_of(self.story)
 
     @cached_property
     def names(self) -> set[str]:
@@ -161,7 +165,7 @@ def audit_stories(
 
 def _history(replay: Replay, period: Period, trace: bool, on_progress: Progress) -> History:
     story, network, graph = replay.story, replay.network, replay.network.graph
-    history = History(story.name, story.core, replay.misgivings, entries=story.entries)
+    history = History(story.name, story.core, replay.misgivings, story)
     intervals: defaultdict[Pair, list[Verdict]] = defaultdict(list)
     risks: dict[tuple[str, str, int, str], Risk] = {}
     if trace and story.start is not None:

@@ -57,6 +57,10 @@ class Incident:
     def cut_off(self) -> set[Pair]:
         return {harm.pair for harm in self.harms if harm.level == CUT_OFF}
 
+    @property
+    def time_cut_off(self) -> int:
+        return sum(harm.time for harm in self.harms if harm.level == CUT_OFF)
+
     def pairs(self) -> list[Pair]:
         """Those that suffered longest first."""
         times: Counter[Pair] = Counter()
@@ -81,6 +85,8 @@ def incidents(audit: Audit, links_only: bool = False) -> list[Incident]:
         causes, links = _Causes(network), {link.id for link in network.links}
         for pair, intervals in network.intervals.items():
             kept = intervals[:-1] if is_retired(audit, network, intervals[-1]) else intervals
+            if before := network.opening.before.get(pair):
+                kept = [before, *kept]
             for stretch in _stretches(kept, links_only):
                 if not period.meets(stretch.since, stretch.until):
                     continue
@@ -134,7 +140,7 @@ def _ended(weak: list[tuple[int, tuple[int, ...], int, int | None]], end: int | 
 class _Causes:
     def __init__(self, network: History) -> None:
         self._network = network
-        self._entries = Entries.of(network.entries)
+        self._entries = Entries.of(network.story.entries)
         self._struck: dict[int, tuple[list[Outage], Cause, int]] = {}
 
     def over(self, stretch: _Stretch) -> Iterator[tuple[Cause, int, int, int | None]]:
@@ -173,7 +179,10 @@ class _Causes:
 
     def _strike(self, instant: int) -> tuple[list[Outage], Cause, int]:
         if (found := self._struck.get(instant)) is None:
-            outages = self._network.outages.begun_at(instant)
+            network = self._network
+            outages = network.outages.begun_at(instant)
+            if instant == network.story.first:
+                outages += network.outages.from_the_start(network.opening.failed)
             mended = max([outage.until for outage in outages] or [FOR_EVER])
             found = self._struck[instant] = outages, self._name(outages, instant), mended
         return found

@@ -1,6 +1,7 @@
 """When each link was out of use, whichever events brought that about."""
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Iterable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -29,6 +30,7 @@ class _Spans(NamedTuple):
     links: memoryview
     starts: memoryview
     stops: memoryview
+    first_flips: dict[str, int]  # the step, by link id
 
 
 class Outages:
@@ -51,18 +53,26 @@ class Outages:
             row += 1
         return found
 
+    def from_the_start(self, links: Iterable[Link]) -> list[Outage]:
+        """Of links that are out at the first step, which leaves no mark in the log."""
+        steps = self._spans.first_flips
+        returns = ((link, steps.get(link.id, _NO_STEP)) for link in links)
+        return [Outage(link, self._times[0], self._time_of(step)) for link, step in returns]
+
     def lasting(self, first: int, last: int) -> list[Outage]:
         """Those that began at `first` or later, and were under way at `last`."""
-        _, starts, stops = self._spans
+        _, starts, stops, _ = self._spans
         after = bisect_right(self._times, last)
         start, stop = bisect_left(starts, bisect_left(self._times, first)), bisect_left(starts, after)
         rows = np.flatnonzero(np.asarray(stops[start:stop]) >= after) + start
         return list(map(self._outage, rows.tolist()))
 
     def _outage(self, row: int) -> Outage:
-        links, starts, stops = self._spans
-        until = FOR_EVER if stops[row] == _NO_STEP else self._times[stops[row]]
-        return Outage(self._links[links[row]], self._times[starts[row]], until)
+        links, starts, stops, _ = self._spans
+        return Outage(self._links[links[row]], self._times[starts[row]], self._time_of(stops[row]))
+
+    def _time_of(self, step: int) -> int:
+        return FOR_EVER if step == _NO_STEP else self._times[step]
 
     @cached_property
     def _spans(self) -> _Spans:
@@ -78,7 +88,10 @@ class Outages:
             stops = _next_steps(links, steps, next_flips)
             rows = np.flatnonzero((flips & 1 == 1) & (stops >= 0))
             columns.append(np.stack([links[rows], steps[rows], stops[rows]]))
-        return _Spans(*(row.data for row in np.concatenate(columns[::-1], axis=1)))
+        links, starts, stops = np.concatenate(columns[::-1], axis=1)
+        return _Spans(
+            links.data, starts.data, stops.data, dict(zip(numbers, next_flips.tolist(), strict=False))
+        )
 
     def _numbered(self, slots: Ints, by_slot: list[Link], numbers: dict[str, int]) -> Ints:
         """By id, since a link that is removed and returns gets another slot."""

@@ -63,11 +63,21 @@ class Story:
         entries = [(self.first, replace(event, ts=self.first), None) for event in doubts]
         return replace(self, entries=[*entries, *self.entries]) if entries else self
 
+    def first_step(self) -> Sequence[Entry]:
+        return self.entries[: bisect_right(self.entries, self.first, key=instant_of)]
+
+    def opens_with_failure(self) -> bool:
+        """As opposed to a link that an inventory lists as down."""
+        return self.start is None and any(
+            event.type.endswith(_FAILURES) and is_news(event.type, event.source)
+            for _, event, _ in self.first_step()
+        )
+
     def in_place_by(self, instant: int) -> "Story":
         """Before its first event a network is taken to be as it is first seen, less the failures."""
         if self.start is not None or self.first <= instant:
             return self
-        first_step = self.entries[: bisect_right(self.entries, self.first, key=instant_of)]
+        first_step = self.first_step()
         earlier = [
             (instant, replace(event, ts=instant), origin)
             for _, event, origin in first_step

@@ -120,6 +120,8 @@ class PageData:
             "pairs": [self._pair_numbers[incident.network, pair] for pair in pairs],
             "who": printable(who(pairs)),
             "cutOff": len(incident.cut_off),
+            # Where the time in all would overstate it.
+            "cutOffText": time_text(incident.time_cut_off) if incident.time_cut_off < incident.time else None,
             "occasions": incident.occasions,
             "isRewiring": cause.is_rewiring,
             "isOngoing": any(self._audit.period.is_outlasted(harm.until) for harm in incident.harms),

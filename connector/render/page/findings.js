@@ -40,11 +40,11 @@ function findingRow({ title, flag, remark, figure, size, show }, largest) {
 }
 
 function describeIncident(incident) {
-  const { pairs, cutOff, occasions, since, until } = incident;
+  const { pairs, cutOff, cutOffText, occasions, since, until } = incident;
   const pair = PAIRS[incident.pair];
   const exposed = pairs.length - cutOff;
   const harm = [
-    cutOff && `${counted(cutOff, PAIR_NOUN)} cut off`,
+    cutOff && `${counted(cutOff, PAIR_NOUN)} cut off${cutOffText ? ` for ${cutOffText} of that time` : ""}`,
     exposed && `${cutOff ? number(exposed) : counted(exposed, PAIR_NOUN)} exposed`,
   ]
     .filter(Boolean)

@@ -55,6 +55,25 @@ def test_one_cause_is_one_row_however_it_is_reported(summary):
     ]
 
 
+@pytest.mark.parametrize(
+    ("failure", "row"),
+    [
+        (outage(0, 20, "c", "d"), "40s 2 0 1 2026-03-01T00:00:00Z link c--d down c, d"),
+        (
+            [event(0, "link_down", "c", "d")],
+            "33m 20s 2 0 1 2026-03-01T00:00:00Z link c--d down, ongoing c, d",
+        ),
+        (
+            [event(0, "device_down", "c"), event(5, "device_up", "c")],
+            "10s 2 1 1 2026-03-01T00:00:00Z device c down c, d",
+        ),
+    ],
+)
+def test_a_failure_of_the_first_instant_is_an_incident(summary, failure, row):
+    events = [*ring(*"abcd"), event(0, "link_up", "a", "spur"), *failure, END]
+    assert incident_rows(summary(events, *CORE)) == [row]
+
+
 def test_a_repeated_report_is_not_blamed(summary):
     events = [*ring(*"abc"), *ring(*"xyz"), event(1, "link_down", "x", "y"), event(10, "link_down", "y", "x")]
     assert incident_rows(summary([*events, event(10, "link_down", "a", "c"), END], "--watch", "a", "c")) == [
