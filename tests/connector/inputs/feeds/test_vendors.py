@@ -15,6 +15,14 @@ SD = "[junos@2636.1.1.1.2.25"
 
 # The port, and a message in which {down|up} marks what differs.
 MESSAGES = [
+    ("Et1", "Isis: %ISIS-4-ISIS_ADJCHG: L2 Neighbor State Change for SystemID oak on Ethernet1 to {INIT|UP}"),
+    ("Eth1/1", "%ISIS-5-ADJCHANGE: isis-core [9] P2P adj L2 oak over Ethernet1/1 - {DOWN (Hold timer expired)|UP} on MT-0"),
+    ("Eth1/1", "%OSPF-5-NBRSTATE: ospf-1 [9] Process 1, Nbr 10.0.0.2 on Ethernet1/1 from {FULL to DOWN|LOADING to FULL}, x"),
+    ("GE1/0/1", "%%01ISIS/3/ADJ_CHANGE_LEVEL(l)[1]:x (Neighbor=oak, InterfaceName=GE1/0/1, CurrentState={init|up}, Level=Level-2)"),
+    ("e1-1", "the level-2 IS-IS adjacency with system oak, using interface ethernet-1/1.0, moved to state {INIT|UP}."),
+    ("e1-1", "OSPF instance main: Neighbor 10.0.0.2, using interface ethernet-1/1.0, moved to state {init due to event oneWay|full}"),
+    ("to-oak", "TMNX: Adjacency status changed to {initializing|up} for interface: to-oak, for level: l2"),
+    ("to-oak", "TMNX: LCL_RTR_ID 10.0.0.1: Neighbor 10.0.0.2 on to-oak router state changed to {init (event ONE_WAY)|full}"),
     ("eth1", "isisd[7]: [Q7] %ADJCHANGE: Adjacency to oak (eth1) for level-2 changed from {Up to Down|Down to Up}, x"),
     ("eth1", "isisd[7]: %ADJCHANGE: Adjacency to oak (eth1) changed from {Up to Initializing|Unknown to Up}, x"),
     ("eth1", "ospfd[7]: AdjChg: Nbr 10.0.0.2, NbrIP 10.1.1.2 (default) on eth1:10.1.1.1: {Full -> Init|Loading -> Full} (x)"),
@@ -65,6 +73,16 @@ def told(message, state):
 def test_a_failure_and_its_end(port, message):
     assert judge("syslog", lines(told(message, 1)), triangle(port)) == down("elm-oak")
     assert judge("syslog", lines(told(message, 1), told(message, 2)), triangle(port)) == FINE
+
+
+def test_a_port_that_is_named_by_its_address_may_be_any_until_an_alias_says():
+    message = "Ospf: Instance 1: %OSPF-4-OSPF_ADJACENCY_{TEARDOWN|ESTABLISHED}: NGB 10.0.0.2, interface 10.1.1.0 adjacency x"
+    lost, back = told(message, 1), told(message, 2)
+    assert judge("syslog", lines(lost)) == doubted("ambiguous", "elm-oak", "ash-elm")
+    assert not judge("syslog", lines(lost, back)).doubted
+    aliases = {"elm:10.1.1.0": "Gi0/1"}
+    assert judge("syslog", lines(lost), aliases=aliases) == down("elm-oak")
+    assert judge("syslog", lines(lost, back), aliases=aliases) == FINE
 
 
 def test_the_configuration_adds_patterns_and_outranks_ours(tmp_path):
