@@ -45,9 +45,17 @@ def isis_database(document: Document, lsps: list[Lsp], hostnames: dict[str, str]
                 ):
                     lan.claims[owner] = claim
     _keep_first_topology(database, entries)
-    if any(lsp.is_overloaded is None for lsp in newest.values()):
-        document.note(None, "does not show the overload bit; `show isis database extensive` does")
+    _doubt_hidden_overload(document, newest)
     return database
+
+
+def _doubt_hidden_overload(document: Document, newest: dict[tuple[str, str, int, int], Lsp]) -> None:
+    remark = (
+        "this output does not show which routers have the overload bit; give `show isis database extensive`"
+    )
+    for (_, owner, circuit, fragment), lsp in newest.items():
+        if lsp.is_overloaded is None and not (circuit or fragment or lsp.is_purged):
+            document.doubt(None, "maybe_host", "the overload bits", remark, "no_transit", device=owner)
 
 
 def _lan(database: Database, scope: str, owner: str, circuit: int, line: int) -> Lan:

@@ -4,6 +4,7 @@ A scope is an IS-IS level or an OSPF area. Scopes repeat each other's links, so 
 scope that shows most, and more only where addresses prove that two scopes mean different links.
 """
 
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -21,6 +22,7 @@ class Claim(NamedTuple):
     is_usable: bool = True
     address: str | None = None
     far_address: str | None = None
+    interfaces: tuple[str, ...] = ()  # that lead to other neighbours too
 
 
 @dataclass
@@ -63,15 +65,26 @@ def database_inventory(document: Document, database: Database, options: ReadOpti
     joined: list[list[str]] = []
     for a, b in sorted({(min(pair), max(pair)) for pair in database.claims if pair[0] != pair[1]}):
         for claim in _links_between(builder, database, a, b):
-            builder.add(Listing(End(a), End(b), line=claim.line))
+            builder.add(Listing(End(a), End(b), line=claim.line, carriers=claim.interfaces))
             joined.append([a, b])
     for segment in _segments(builder, database):
         builder.add_segment(segment.name, [End(router) for router in sorted(segment.members)], segment.line)
         joined.append([*segment.members])
+    _note_parallel(document, joined)
     _doubt_what_is_unseen(builder, database, joined)
     _doubt_dead_speakers(document, database)
     doubt_if_paged(document)
     return builder.build(every_edge_counts=True)
+
+
+def _note_parallel(document: Document, joined: list[list[str]]) -> None:
+    pairs = Counter(tuple(sorted(routers)) for routers in joined if len(routers) == 2)
+    if parallel := [pair for pair, count in pairs.items() if count > 1]:
+        document.note(
+            None,
+            f"pairs with parallel adjacencies: {len(parallel):,}, such as {shown(parallel[0][0])} - "
+            f"{shown(parallel[0][1])}; each counts, though subinterfaces or tunnels may share a cable",
+        )
 
 
 def _links_between(builder: InventoryBuilder, database: Database, a: str, b: str) -> list[Claim]:
@@ -108,7 +121,12 @@ def _two_way(forth: list[Claim], back: list[Claim]) -> tuple[list[Claim], bool]:
         ends = {(claim.far_address, claim.address) for claim in answers}
         usable = [claim for claim in usable if (claim.address, claim.far_address) in ends]
         return usable[: len(answers)], True
-    return usable[: len(answers)], len(usable) == len(forth) or len(answers) == len(back)
+    # The two ends of a link have neighbouring addresses, so these sort alike.
+    pairs = zip(
+        *(sorted(each, key=lambda claim: claim.address or "") for each in (usable, answers)), strict=False
+    )
+    links = [ours._replace(interfaces=ours.interfaces + theirs.interfaces) for ours, theirs in pairs]
+    return links, len(usable) == len(forth) or len(answers) == len(back)
 
 
 def _segments(builder: InventoryBuilder, database: Database) -> list[_Segment]:

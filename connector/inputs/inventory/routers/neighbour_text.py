@@ -19,7 +19,7 @@ from connector.inputs.inventory.routers.neighbour_data import neighbour_of
 from connector.inputs.inventory.routers.neighbours import Neighbour, NeighbourTable
 from connector.inputs.text import Document, heading_key
 
-_JUNOS, _LLDPD = "junos", "lldpd"
+_JUNOS, _LLDPD, _CISCO_DETAIL = "junos", "lldpd", "cisco"
 # The line that marks a layout, and its templates. Vendors share layouts, so the one that reads most wins.
 _LAYOUTS = [
     (re.compile(pattern), templates.split())
@@ -32,9 +32,7 @@ _LAYOUTS = [
         r"Local Interface +(Parent Interface +)?Chassis Id ": _JUNOS,
         r"Interface: +\S+, via: ": _LLDPD,
         r"Interface \S+ detected \d+ LLDP": "arista_eos_show_lldp_neighbors_detail",
-        r"Local Interface: ": "cisco_xr_show_lldp_neighbors_detail",
-        r"Local Intf: |Chassis id: ": "cisco_ios_show_lldp_neighbors_detail "
-        "cisco_nxos_show_lldp_neighbors_detail",
+        r"Local Int(erface|f): |Chassis id: ": _CISCO_DETAIL,
         r"Device ID: ?\S": "cisco_nxos_show_cdp_neighbors_detail cisco_xr_show_cdp_neighbors_detail "
         "cisco_ios_show_cdp_neighbors_detail",
         r"\S+ has \d+ neighbor": "huawei_vrp_display_lldp_neighbor",
@@ -46,10 +44,20 @@ MARK = re.compile(
     "^[ \t]*(?:" + "|".join([*(mark.pattern for mark, _ in _LAYOUTS), _EMPTY.pattern]) + ")", re.MULTILINE
 )
 _TOTAL = re.compile(r"Total (?:cdp )?entries displayed ?: (\d{1,9})")
-_ENTRY = re.compile(r" *(?:Chassis id: |Device ID: ?\S|Chassis ID +: )")
+_ENTRY = re.compile(r" *(?:Device ID: ?\S|Chassis ID +: )")
 _COMMAND = re.compile(r"\b(?:lldp|cdp|lldpcli|lldpctl)\b")
 _JUNOS_ROW = re.compile(r"(\S+) +(?:(-|(?:ae|reth)[\d.]+) +)?(\S+) +(.*)")
-_LAST_PORT = re.compile(r"[A-Za-z]+[ -]?\d[\d/.:]*$")
+_LAST_PORT = re.compile(r"(?:[A-Z][a-z]+-(?=[A-Z][a-z]))?[A-Za-z]+[ -]?\d[\d/.:]*$")
+# NX-OS puts a long port on a line of its own.
+_WRAPPED_PORT = re.compile(r"\n {30,}(\S+)$", re.MULTILINE)
+_CISCO_KEYS = {
+    **dict.fromkeys(("Local Intf", "Local Interface", "Local Port id"), "localinterface"),
+    "Chassis id": "chassisid",
+    "Port id": "portid",
+    "Port Description": "remoteportdescription",
+    "System Name": "systemname",
+    "Enabled Capabilities": "capabilities",
+}
 
 
 @dataclass
@@ -107,8 +115,13 @@ def _neighbours(
         return _junos(document, body)
     if templates == [_LLDPD]:
         return _lldpd(body)
+    # NX-OS prints the summary's heading above the details too.
+    if templates == [_CISCO_DETAIL] or any(text.startswith("Chassis id: ") for _, text in body[:4]):
+        return _cisco_detail(document, body)
     is_table = ":" not in heading and not templates[0].endswith(("detail", "neighbor", "verbose"))
     texts = [text for _, text in body]
+    if is_table:
+        texts = _WRAPPED_PORT.sub(r" \1", "\n".join(texts)).split("\n")
     # Templates of details expect the rule above the first entry, and a blank line after the last.
     text = "\n".join([*([] if is_table or "huawei" in templates[0] else ["-" * 48]), *texts, "", ""])
     readings = [_read_with(template, text, line, is_table) for template in templates]
@@ -119,11 +132,14 @@ def _neighbours(
         expected = sum(map(bool, map(_ENTRY.match, texts)))
     if expected and not neighbours:
         raise document.error(line, "these neighbours are in a layout that ntc-templates cannot read")
-    stated = sum(int(total[1]) for text in texts if (total := _TOTAL.match(text)))
-    if len(neighbours) < max(expected, stated):
-        evidence = f"{len(neighbours):,} of its {max(expected, stated):,} neighbours could be read"
-        doubt_cut_short(document, line, evidence)
+    _doubt_if_fewer(document, body, len(neighbours), expected)
     return neighbours
+
+
+def _doubt_if_fewer(document: Document, lines: list[tuple[int, str]], found: int, expected: int) -> None:
+    stated = sum(int(total[1]) for _, text in lines if (total := _TOTAL.match(text.lstrip())))
+    if found < (expected := max(expected, stated)):
+        doubt_cut_short(document, lines[0][0], f"{found:,} of its {expected:,} neighbours could be read")
 
 
 @cache
@@ -175,6 +191,25 @@ def _junos(document: Document, lines: list[tuple[int, str]]) -> list[Neighbour]:
         far_port = far_port.strip() if " " not in far_port.strip() else None
         bundle = None if bundle == "-" else bundle
         neighbours.append(Neighbour(port, name, far_port or None, None, chassis, "", bundle, line))
+    return neighbours
+
+
+def _cisco_detail(document: Document, lines: list[tuple[int, str]]) -> list[Neighbour]:
+    """By key: the templates stop at any line that they do not know, and neighbours describe themselves."""
+    entries: list[tuple[int, dict[str, str]]] = []
+    for line, text in lines:
+        key, _, value = map(str.strip, text.partition(":"))
+        if (name := _CISCO_KEYS.get(key)) is None:
+            continue
+        is_first = key in ("Local Intf", "Local Interface")
+        if not entries or is_first or (name == "chassisid" and name in entries[-1][1]):
+            entries.append((line, {}))
+        entries[-1][1].setdefault(name, value)
+    neighbours = [neighbour_of(row, line, False) for line, row in entries]
+    neighbours = [each for each in neighbours if each.port and (each.name or each.chassis)]
+    if not neighbours:
+        raise document.error(lines[0][0], "these details name no local port; give `show lldp neighbors`")
+    _doubt_if_fewer(document, lines, len(neighbours), len(entries))
     return neighbours
 
 

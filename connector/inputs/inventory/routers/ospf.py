@@ -2,6 +2,7 @@
 
 import ipaddress
 import re
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
@@ -190,8 +191,11 @@ def _database(document: Document, lsas: list[Lsa], viewpoints: set[str]) -> Data
 def _add_links(document: Document, database: Database, area: str, lsa: Lsa) -> None:
     if lsa.link_count != str(len(lsa.links)):
         doubt_cut_short(document, lsa.line, f"not all the links of {shown(lsa.id)} are there")
-    for link in lsa.links:
-        kind = "".join(filter(str.isalpha, link.kind.lower()))
+    kinds = ["".join(filter(str.isalpha, link.kind.lower())) for link in lsa.links]
+    uses = Counter(
+        link.address for link, kind in zip(lsa.links, kinds, strict=True) if "pointtopoint" in kind
+    )
+    for link, kind in zip(lsa.links, kinds, strict=True):
         # An unnumbered link gives its ifIndex, as 0.0.0.7. The largest metric is still a path (RFC 6987).
         claim = Claim(link.line, address=None if (link.address or "0.").startswith("0.") else link.address)
         if "stub" in kind or "virtual" in kind:
@@ -201,6 +205,9 @@ def _add_links(document: Document, database: Database, area: str, lsa: Lsa) -> N
         elif "transit" in kind:
             database.lans.setdefault((area, link.target), Lan(link.target, link.line)).claims[lsa.id] = claim
         elif "pointtopoint" in kind:
+            # A point-to-multipoint interface lists each of its neighbours as a link.
+            if link.address and link.address != "0.0.0.0" and uses[link.address] > 1:
+                claim = claim._replace(interfaces=(f"{lsa.id}:{link.address}",))
             database.claim(area, lsa.id, link.target, claim)
         else:
             raise document.error(link.line, f"unknown kind of link {shown(link.kind)}")

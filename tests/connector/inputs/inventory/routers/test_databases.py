@@ -268,3 +268,31 @@ def test_a_dead_router_that_its_own_pseudonodes_still_join_is_doubted():
     assert [(fact.device, fact.reading) for fact in inventory.facts if fact.type == "doubt"] == [
         ("bree", "out")
     ]
+
+
+@pytest.mark.parametrize(("second", "exit_code"), [("10.0.0.1", 1), ("10.0.1.1", 0)])
+@pytest.mark.parametrize("hub", ["1.1.1.1", "9.9.9.9"])
+def test_the_neighbours_of_one_multipoint_interface_fail_together(hub, second, exit_code, offconn, tmp_path):
+    b, c = "2.2.2.2", "3.3.3.3"
+    routers = [
+        (hub, 5, [("p2p", b, "10.0.0.1"), ("p2p", c, second)]),
+        (b, 5, [("p2p", hub, "10.0.0.2"), ("p2p", c, "10.0.5.1")]),
+        (c, 5, [("p2p", hub, "10.0.0.3"), ("p2p", b, "10.0.5.2")]),
+    ]
+    (path := tmp_path / "ospf.txt").write_text(cisco_area(0, routers, []))
+    result = offconn("audit", "--topology", path, "--watch", hub, b, "--require", "two_edge_connected")
+    assert result.exit_code == exit_code
+
+
+def test_a_path_through_a_router_whose_overload_bit_is_not_shown_is_unsure(offconn, tmp_path):
+    lsps = {"ash": ["elm"], "elm": ["ash", "oak"], "oak": ["elm"]}
+    detail = HEADINGS[junos].format(2) + "".join(
+        junos(f"{name}.00-00", to(*others)).partition("\n  Header")[0] for name, others in lsps.items()
+    )
+    summary = HEADINGS[junos].format(2) + "".join(
+        f"{name}.00-00   0x1a 0x3c5d  1100 L1 L2\n" for name in lsps
+    )
+    for text, far, exit_code in ((detail, "oak", 2), (detail, "elm", 0), (summary + detail, "oak", 0)):
+        (path := tmp_path / "isis.txt").write_text(text)
+        result = offconn("audit", "--topology", path, "--watch", "ash", far, "--require", "connected")
+        assert result.exit_code == exit_code

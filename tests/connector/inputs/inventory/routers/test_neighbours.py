@@ -78,6 +78,12 @@ TEXTS = [
     f"{CDP}elm(FOX1234)     Et1           155              R S I N9K-C9336 Et2\n",
     "------\nLocal Intf: Et1\nChassis id: 0200.0000.0002\nPort id: Et2\nPort Description: to ash\n"
     "System Name: elm\n\nSystem Description:\nIOS\n\nTime remaining: 99 seconds\nEnabled Capabilities: R\n",
+    "Device ID            Local Intf      Hold-time  Capability  Port ID  \n\nChassis id: 0200.0000.0002\n"
+    "Port id: Et2\nLocal Port id: Et1\nPort Description: null\nSystem Name: elm\nSystem Description: A\nB\n"
+    "Enabled Capabilities: B, R\n\nTotal entries displayed: 1\n",
+    "Local Interface: Et1\n\nChassis id: 0200.0000.0002\n\nPort id: Et2\n\nSystem Name: elm\n\nOdd: line\n",
+    "Device-ID   Local Intrfce  Hldtme Capability  Platform      Port ID\n"
+    f"elm         Et1            130    S           HPE 5130EI-48\n{'Et2':>55}\n",
     "Chassis id: 0200.0000.0002\nPort id: Et2\nLocal Port id: Et1\nSystem Name: elm\nVlan ID: 1\n",
     "--------------\nLocal Interface: Et1\nChassis id: 0200.0000.0002\nPort id: Et2\nSystem Name: elm\n",
     "Interface Et1 detected 1 LLDP neighbors:\n\n  Neighbor Et2/0200.0000.0002, age 3 seconds\n"
@@ -146,6 +152,14 @@ def test_a_cable_that_the_far_table_lacks_is_kept_and_named(folder):
 def test_a_table_that_lacks_rows_is_doubted():
     text = ios(("elm", "Gi0/1", "Gi0/2", "R")).replace("displayed: 1", "displayed: 2")
     assert doubts(read(text)) == [("missing_pages", "missing")]
+
+
+def test_details_are_parted_into_entries_and_one_without_its_port_is_missed():
+    entry = "Chassis id: 0200.0000.000{0}\nPort id: Et9\n{1}System Name: {2}\n"
+    text = entry.format(1, "Local Port id: Et1\n", "elm") + entry.format(2, "", "null")
+    inventory = read(text + entry.format(3, "Local Port id: Et3\n", "oak"), "ash.txt")
+    assert cables(inventory) == ["ash:Et1--elm:Et9", "ash:Et3--oak:Et9"]
+    assert doubts(inventory) == [("missing_pages", "missing")]
 
 
 def test_suzieq_rows_that_are_not_active_are_no_cables():
