@@ -4,7 +4,7 @@ Nothing here knows the topology: a row's subject is handed on as it is written, 
 """
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
@@ -36,6 +36,7 @@ from connector.inputs.text.vocabulary import (
     LABEL_COLUMNS,
     LINK_COLUMNS,
     group_names,
+    known_parts,
     listed_names,
     present,
     with_label_as_link,
@@ -162,6 +163,27 @@ def _work(row: _Row, times: TimeReader, aliases: Aliases) -> PlannedWork:
         about = f"{name} at {place}" if name else place
         raised = doubt(guess.kind, about, f"{place}: {guess.remark}", "out", **subject.event_fields())
     return PlannedWork(name, start, end, latest, place, row.line, subject, raised, earliest)
+
+
+def one_subject_each(
+    work: PlannedWork, is_known: Callable[[Subject], bool], aliases: Aliases
+) -> list[PlannedWork]:
+    """The row once for each link, device or port that its cell lists."""
+    subject = work.subject
+    field = next(each for each in ("a", "element", "port", "device", "link") if getattr(subject, each))
+
+    def named(name: str) -> Subject:
+        if field == "link":
+            return subject._replace(link=name)
+        if field == "port":
+            return subject._replace(port=aliases.port(subject.device or "", name))
+        part = subject._replace(device=aliases.device(name))
+        return part._replace(element=name, link=name) if field == "element" else part
+
+    if field == "a" or is_known(subject):
+        return [work]
+    names = known_parts(getattr(subject, field), lambda name: is_known(named(name)))
+    return [work._replace(subject=named(name)) for name in names] if len(names) > 1 else [work]
 
 
 def read_groups(source: str | Path | Document, options: ReadOptions = DEFAULT_OPTIONS) -> list[Event]:

@@ -10,10 +10,12 @@ from connector.analysis.plan import check_plan
 from connector.analysis.requirements import Check, Requirement
 from connector.doubts import Doubt
 from connector.errors import InputError
-from connector.inputs.schedules import PlannedWork, read_plan
+from connector.inputs.feeds.aliases import Aliases
+from connector.inputs.schedules import PlannedWork, one_subject_each, read_plan
+from connector.inputs.schedules import Subject as Written
 from connector.inputs.text import Document
 from connector.render.summary import doubt_warnings
-from connector.topology import Subject, Worse
+from connector.topology import Subject, Worse, find
 from connector.workflows.job import Job
 from connector.workflows.sources import document_at, one_story, open_source
 from connector.workflows.standing import baseline_maker, check_members, replay_all, tell_misgivings
@@ -40,11 +42,16 @@ def run_plan(job: Job, schedule: str | Path | Document, allow_existing: bool = F
             )
     ended = replay_all(job, story)
     check_members(source, ended)
-    baseline_of = baseline_maker(job, ended)
+    baseline_of, aliases = baseline_maker(job, ended), Aliases(source.options.aliases)
+
+    def is_known(subject: Written) -> bool:
+        return bool(find(ended.network.graph, Subject(**subject.event_fields())))
+
+    parts = [part for work in works for part in one_subject_each(work, is_known, aliases)]
 
     def foresee(description: str, worse: Worse | None = None) -> Forecast:
-        with job.observer.progress(description, len(works), "works") as advance:
-            return forecast(story, [_request(work, worse) for work in works], baseline_of, worse, advance)
+        with job.observer.progress(description, len(parts), "works") as advance:
+            return forecast(story, [_request(work, worse) for work in parts], baseline_of, worse, advance)
 
     def judge(plan: Forecast, requirements: Sequence[Requirement]) -> list[Check]:
         return [check_plan(plan.stages, requirement, allow_existing) for requirement in requirements]

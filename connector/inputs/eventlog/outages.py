@@ -12,6 +12,7 @@ from connector.inputs.eventlog.known_links import Fields, KnownLinks, subject_fi
 from connector.inputs.eventlog.log import Source
 from connector.inputs.text import shown
 from connector.inputs.text.spans import Guess
+from connector.inputs.text.vocabulary import known_parts
 from connector.ports import is_bundle, looks_like_port, port_key
 
 _EXAMPLES = 5
@@ -107,7 +108,7 @@ class OutageMerger:
         return self._networks[network]
 
     def _split(self, outage: Outage) -> list[Outage]:
-        """A cell may list several links or devices. It does if it is no name itself, and a part of it is."""
+        """One outage for each link, device or port that a cell lists."""
         down, links = outage.down, self._links(outage.down.network)
         if down.port and (ports := _ports_in(down.port)) != [down.port]:
             downs = [replace(down, port=port, type="port_down" if port else "device_down") for port in ports]
@@ -123,11 +124,8 @@ class OutageMerger:
                 name in links.devices if down.device else bool(links.matches(named) or links.labelled(named))
             )
 
-        for signs in () if is_known(cell) else (r"[,;|\n]| and | & | \+ | / ", r"[,;|/+&\s]"):
-            parts = list(dict.fromkeys(filter(None, map(str.strip, re.split(signs, cell)))))
-            if any(map(is_known, parts)):
-                return [outage._replace(down=replace(down, **{field: part})) for part in parts]  # type: ignore[arg-type]
-        return [outage]
+        parts = known_parts(cell, is_known)
+        return [outage._replace(down=replace(down, **{field: part})) for part in parts]  # type: ignore[arg-type]
 
     def _place(self, outage: Outage) -> bool:
         """Add the outage to the spells of what it is of. False if it fits nothing."""

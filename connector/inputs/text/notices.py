@@ -1,7 +1,7 @@
 """Carriers' maintenance notices as rows: circuit-maintenance-parser's JSON, and iCalendar's X-MAINTNOTE."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 from itertools import pairwise
@@ -12,6 +12,7 @@ from connector.extras import needing
 from connector.inputs.text.document import Document, shown
 from connector.inputs.text.headings import heading_key
 from connector.inputs.text.json_values import looks_like_json, read_json_values
+from connector.inputs.text.repeats import Repeats
 from connector.inputs.text.vocabulary import is_cancelled
 
 _CALENDAR = re.compile(r"\s*BEGIN:V(CALENDAR|EVENT)\s", re.IGNORECASE)
@@ -19,7 +20,6 @@ _EVENT = re.compile(r"^BEGIN:VEVENT[ \t]*$", re.IGNORECASE | re.MULTILINE)
 _CIRCUITS = re.compile(r'"[Cc](ircuits|IRCUITS)"')
 # The parser's command prints this above each notice.
 _PARSER_TITLE = re.compile(r"^Circuit Maintenance Notification #\d+ *$", re.MULTILINE)
-_REPEATS = ("RRULE", "RDATE")
 
 
 class Notice(NamedTuple):
@@ -120,15 +120,14 @@ def _json_notice(document: Document, line: int, value: object) -> Notice:
             raise document.error(line, f"expected text or a number, not {shown(item)}")
         return "" if item is None else str(item).strip()
 
-    impacts: dict[str, str] = {}
+    circuits = []
     for circuit in fields["circuits"]:
         entry = _by_key(circuit) if isinstance(circuit, dict) else {"circuitid": circuit}
         link = text(entry.get("circuitid", entry.get("id")))
         if not link:
             raise document.error(line, "a circuit of this notice has no circuit_id")
-        impact = text(entry.get("impact") or fields.get("impact"))
-        impacts[link] = impact if impacts.get(link, impact) == impact else "OUTAGE"
-    name = text(fields.get("maintenanceid"))
+        circuits.append((link, text(entry.get("impact") or fields.get("impact"))))
+    name, impacts = text(fields.get("maintenanceid")), _impacts(circuits)
     try:
         sequence, stamp = int(text(fields.get("sequence")) or 0), float(text(fields.get("stamp")) or 0)
     except ValueError:
@@ -136,6 +135,14 @@ def _json_notice(document: Document, line: int, value: object) -> Notice:
     identity = (name, *(text(fields.get(key)) for key in ("provider", "account", "uid"))) if name else None
     window = {field: text(fields.get(field)) for field in ("start", "end", "timezone")}
     return Notice(line, identity, sequence, stamp, window, name, text(fields.get("status")), impacts)
+
+
+def _impacts(circuits: Iterable[tuple[str, str]]) -> dict[str, str]:
+    """A circuit that is listed with two impacts is out."""
+    impacts: dict[str, str] = {}
+    for link, impact in circuits:
+        impacts[link] = impact if impacts.get(link, impact) == impact else "OUTAGE"
+    return impacts
 
 
 def _calendar_notices(document: Document) -> Iterator[Notice]:
@@ -151,12 +158,17 @@ def _calendar_notices(document: Document) -> Iterator[Notice]:
     starts = [match.start() for match in _EVENT.finditer(text)]
     if len(events) != len(starts):
         raise document.error(None, "not valid iCalendar: an event never ends; is the file cut short?")
-    line, counted = 1, 0
+    line, counted, repeats = 1, 0, Repeats(event for _, event in events)
     for start, (calendar, event) in zip(starts, events, strict=True):
         line, counted = line + text.count("\n", counted, start), start
         try:
-            yield _calendar_notice(line, event, str(calendar.get("METHOD", "")).upper() == "CANCEL")
-        except (ValueError, TypeError, AttributeError) as error:
+            notice = _calendar_notice(line, event, str(calendar.get("METHOD", "")).upper() == "CANCEL")
+            if not repeats.has_rule(event):
+                yield notice
+                continue
+            for begins, ends in repeats.windows(event):
+                yield notice._replace(window={"start": _cell(begins), "end": _cell(ends)})
+        except (ValueError, TypeError, AttributeError, OverflowError) as error:
             raise document.error(line, error) from None
 
 
@@ -182,8 +194,6 @@ def _calendar_notice(line: int, event: Any, is_withdrawn: bool) -> Notice:
     if event.errors:
         name, cause = event.errors[0]
         raise InputError(f"{name or 'a line'} of this event cannot be read: {shown(cause)}")
-    if repeats := [name for name in _REPEATS if name in event]:
-        raise InputError(f"the event repeats ({repeats[0]}); give each window an event of its own")
     window = {
         field: _moment(event[name])
         for field, name in (("start", "DTSTART"), ("end", "DTEND"))
@@ -194,14 +204,14 @@ def _calendar_notice(line: int, event: Any, is_withdrawn: bool) -> Notice:
     elif "end" not in window and "DTSTART" in event and not isinstance(event["DTSTART"].dt, datetime):
         window["duration_d"] = "1"
     impact = text("X-MAINTNOTE-IMPACT")
-    impacts = {
-        link: str(value.params.get("X-MAINTNOTE-OBJECT-IMPACT", impact))
+    impacts = _impacts(
+        (link, str(value.params.get("X-MAINTNOTE-OBJECT-IMPACT", impact)))
         for value in values("X-MAINTNOTE-OBJECT-ID")
         if (link := str(value).strip())
-    }
+    )
     name = text("X-MAINTNOTE-MAINTENANCE-ID") or text("UID")
     instance = _moment(event["RECURRENCE-ID"]) if "RECURRENCE-ID" in event else ""
-    identity = (text("UID") or name, text("X-MAINTNOTE-PROVIDER"), instance) if name else None
+    identity = (name, text("UID"), text("X-MAINTNOTE-PROVIDER"), instance) if name else None
     status = text("X-MAINTNOTE-STATUS") or ("CANCELLED" if is_withdrawn else text("STATUS"))
     stamp = event["DTSTAMP"].dt if "DTSTAMP" in event else None
     seconds = stamp.replace(tzinfo=stamp.tzinfo or UTC).timestamp() if isinstance(stamp, datetime) else 0
@@ -213,8 +223,12 @@ def _moment(value: Any) -> str:
     moment = value.dt
     if not isinstance(moment, date):
         raise InputError(f"{shown(moment)} is not a time")
+    if isinstance(moment, datetime) and moment.tzinfo is None and "TZID" in value.params:
+        raise InputError(f"the zone {shown(str(value.params['TZID']))} is unknown; write the time in UTC")
+    return _cell(moment)
+
+
+def _cell(moment: date) -> str:
     if not isinstance(moment, datetime):
         return f"{moment} 00:00"
-    if moment.tzinfo is None and "TZID" in value.params:
-        raise InputError(f"the zone {shown(str(value.params['TZID']))} is unknown; write the time in UTC")
     return (moment.astimezone(UTC) if moment.tzinfo else moment).isoformat()

@@ -1,7 +1,7 @@
 """The everyday words for columns and for states."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 from connector.inputs.text.headings import LAST_RESORT, heading_key
 
@@ -208,6 +208,18 @@ def listed_names(cell: str) -> list[str]:
     are_codes = all(re.search(r"\d", part) and " " not in part for part in parts)
     parts = parts if are_codes or ", " not in cell else _parts(cell, r"[;|\n]")
     return parts if len(parts) > 1 else [cell]
+
+
+def known_parts(cell: str, is_known: Callable[[str], bool]) -> list[str]:
+    """A cell may list several links or devices. It does if it is no name itself, and a part of it is.
+
+    >>> known_parts("C-1 and C-2", "C-1".__eq__), known_parts("New York", "Boston".__eq__)
+    (['C-1', 'C-2'], ['New York'])
+    """
+    for signs in () if is_known(cell) else (r"[,;|\n]| and | & | \+ | / ", r"[,;|\s]", r"[,;|/+&\s]"):
+        if any(map(is_known, parts := _parts(cell, signs))):
+            return parts
+    return [cell]
 
 
 def _parts(text: str, separator: str) -> list[str]:

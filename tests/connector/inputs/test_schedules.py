@@ -313,7 +313,9 @@ def test_a_notice_without_circuits_is_missing_evidence(write):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("SEQUENCE:1", "RRULE:FREQ=DAILY", "f:3: the event repeats"),
+        ("SEQUENCE:1", "RRULE:FREQ=DAILY", "f:3: the event repeats without end"),
+        ("SEQUENCE:1", "RRULE:FREQ=SECONDLY;COUNT=2", "f:3: the event repeats by a rule that is not read"),
+        ("SEQUENCE:1", "RRULE:FREQ=DAILY;COUNT=999999999", "f:3: events repeat more than 2,000 times"),
         ("Europe/Berlin", "Somewhere", "f:3: the zone 'Somewhere' is unknown"),
         ("20260502T030000", "soon", "^f"),
         ("END:VEVENT \nEND:VCALENDAR", "", "^f: not valid iCalendar"),
@@ -322,3 +324,58 @@ def test_a_notice_without_circuits_is_missing_evidence(write):
 def test_a_calendar_that_cannot_be_read_whole_is_refused(old, new, cause):
     with pytest.raises(InputError, match=cause):
         plan(as_calendar([("M", 1, 0, 1, "CONFIRMED", ONE)]).replace(old, new))
+
+
+NIGHTS = as_calendar([("M", 1, 0, 1, "CONFIRMED", ONE)])
+
+
+@pytest.mark.parametrize(
+    ("lines", "starts"),
+    [
+        ("RRULE:FREQ=DAILY;COUNT=3", ["05-02T01", "05-03T01", "05-04T01"]),
+        ("RRULE:FREQ=DAILY;UNTIL=20260503", ["05-02T01", "05-03T01"]),
+        ("RRULE:FREQ=WEEKLY;BYDAY=MO;UNTIL=20260511T010000Z", ["05-02T01", "05-04T01", "05-11T01"]),
+        ("RRULE:FREQ=MONTHLY;INTERVAL=6;COUNT=2", ["05-02T01", "11-02T02"]),
+        ("RRULE:FREQ=DAILY;COUNT=3\nEXDATE:20260503T010000Z", ["05-02T01", "05-04T01"]),
+        ("RDATE;VALUE=DATE:20260509\nRDATE:20260510T050000Z", ["05-02T01", "05-09T01", "05-10T05"]),
+    ],
+)
+def test_an_event_that_repeats_is_a_work_each_time(lines, starts):
+    works = plan(NIGHTS.replace("SEQUENCE:1", lines))
+    assert [format_time(work.start)[5:13] for work in works] == starts
+    assert {work.end - work.start for work in works} == {3600 * 10**9}
+
+
+@pytest.mark.parametrize(("status", "starts"), [("CONFIRMED", ["03T01", "02T05"]), ("CANCELLED", ["03T01"])])
+def test_one_night_of_several_is_moved_or_called_off(status, starts):
+    other = as_calendar([("M", 1, 1, 5, status, ONE)]).replace("SEQUENCE:1", "RECURRENCE-ID:20260502T010000Z")
+    works = plan(NIGHTS.replace("SEQUENCE:1", "RRULE:FREQ=DAILY;COUNT=2") + "\n" + other)
+    assert [format_time(work.start)[8:13] for work in works] == starts
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "exit_code"),
+    [
+        *(("circuit", f'"C/1{sign}C/2"', 1) for sign in (", ", ";", " ", "\n", " and ")),
+        ("circuit", '"C/3, spare"', 0),
+        ("circuit", '"C/1, C/9"', 2),
+        ("member", '"C/1; ash"', 1),
+        ("device,port", 'elm,"e1, e2"', 1),
+    ],
+)
+def test_a_cell_may_list_several_subjects(headings, cells, exit_code, offconn, tmp_path):
+    (links := tmp_path / "links.csv").write_text(
+        'a,a_port,b,circuit_id\nelm,e1,oak,C/1\nelm,e2,ash,C/2\noak,e2,ash,"C/3, spare"\n'
+    )
+    (works := tmp_path / "works.csv").write_text(
+        f"{headings},start,end\n{cells},2026-05-02 01:00,2026-05-02 02:00\n"
+    )
+    result = offconn("plan", works, "--topology", links, "--watch", "elm", "oak", "--require", "connected")
+    assert result.exit_code == exit_code
+
+
+def test_a_notice_hides_neither_another_work_of_its_uid_nor_its_own_outage():
+    both = as_calendar([("M", 1, 0, 1, "CONFIRMED", ONE), ("N", 2, 1, 5, "CONFIRMED", ONE)])
+    assert [work.name for work in plan(both.replace("UID:N@", "UID:M@"))] == ["M", "N"]
+    twice = as_calendar([("M", 1, 0, 1, "CONFIRMED", {"C-1": "OUTAGE", "C-2": "NO-IMPACT"})])
+    assert [work.subject.link for work in plan(twice.replace("C-2", "C-1"))] == ["C-1"]
