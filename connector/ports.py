@@ -35,6 +35,7 @@ _SPELLINGS = {
 }
 _LONG_FORM = {short: long for long, shorts in _SPELLINGS.items() for short in shorts.split()}
 _KIND_AND_POSITION = re.compile(r"([a-z][a-z-]*)(\d[\d/:._-]*)", re.ASCII)
+_DASHES = re.compile("[\u2010-\u2015]")  # which word processors put for hyphens
 _PADDING = re.compile(r"(?<![\d.:])0+(?=\d)")  # as in `Gi0/01`, written so that it sorts
 
 
@@ -57,12 +58,12 @@ def port_key(port: str) -> str:
 
 @lru_cache(maxsize=65_536)
 def loose_key(port: str) -> str:
-    """A `port_key` without leading zeros. Such ports may well be one, but events are taken at their word.
+    """A `port_key` without leading zeros or odd dashes. Ports that share it are doubted, not joined.
 
     >>> loose_key("Gi0/01") == loose_key("Gi0/1")
     True
     """
-    return _PADDING.sub("", port_key(port))
+    return _PADDING.sub("", port_key(_DASHES.sub("-", port)))
 
 
 def _folded(port: str) -> str:
@@ -71,7 +72,7 @@ def _folded(port: str) -> str:
 
 # F5's `1.2`, Enterasys's `ge.1.2` and Allied Telesis's `port1.0.2` are ports of their own.
 _SUBINTERFACE = re.compile(
-    r"(?P<dotted>(?!port ?\d+\.)\d*[a-z][a-z _-]*\d[\w/:-]*|\d+(?:/c?\d+)+)(?:\.\d+){1,2}"
+    r"(?P<dotted>(?!port \d+\.|port\d+\.\d\b)\d*[a-z][a-z _-]*\d[\w/:-]*|\d+(?:/c?\d+)+)(?:\.\d+){1,2}"
     r"|(?P<tagged>\d+/\d+(?:/c?\d+)+|lag-\d+|eth\d+|se(?:rial)? ?\d[\d/]*):(?:\d+|\*)(?:\.(?:\d+|\*))?"
     r"|[\w.-]+@(?!if\d)(?P<under>[a-z][\w-]*\d)"
     r"|(?P<remarked>[a-z][a-z-]*\d[\d/:-]*)(?: ?\([^()]*\)|[ _](?:vlan|unit) ?\d+)",
@@ -107,6 +108,9 @@ _PLAIN_SOCKET = re.compile(
     r".*\d[/:][a-z]*\d+|(?:[a-z]|[wl]an|combo|port-|[xc]e|[xt]g|p\d+p|vmnic|[ic]xl)?\d+"
 )
 _REFERENCE = re.compile(r"\d{3,}|if-?index\W*\d+|\d+(?:\.\d+){3}(?:/\d+)?", re.IGNORECASE)
+_SEVERAL = re.compile(
+    r"(?:slot|(?:line ?)?card|lc|module|fpc|pic) ?\d[\d/]*|.*\d.*(?:[*\[]|\.\.).*|.*/", re.I
+)
 _NUMBERED = re.compile(r"(?:[a-z]+ ?\d+ ?)+", re.IGNORECASE)
 _SLOT_AND_PORT = re.compile(r"\d+(?:/[a-z]?\d+)+")
 _MANAGEMENT = re.compile(
@@ -181,12 +185,12 @@ def looks_like_port(text: str) -> bool:
 
 @lru_cache(maxsize=65_536)
 def is_reference(port: str) -> bool:
-    """Whether it points at a port without naming it: an index, an address, or a description in words.
+    """Whether it points at a port without naming it: an index, an address, a card, a pattern, or words.
 
     >>> [is_reference(text) for text in ("517", "0011.2233.4455", "to elm", "24", "Port 3", "wan")]
     [True, True, True, False, False, False]
     """
-    if _REFERENCE.fullmatch(port) or _MAC_ADDRESS.fullmatch(port):
+    if any(form.fullmatch(port) for form in (_REFERENCE, _MAC_ADDRESS, _SEVERAL)):
         return True
     is_named = may_be_socket(port) or is_logical(port) or is_management(port) or _NUMBERED.fullmatch(port)
     return " " in port and not is_named

@@ -6,11 +6,11 @@ On the worse reading such a failure takes out what it resembles, until the recov
 from collections.abc import Sequence
 
 from connector.topology.claims import Subject
-from connector.topology.elements import Element, Link, encode
+from connector.topology.elements import NEVER, Element, Link, encode
 from connector.topology.graph import Graph
 from connector.topology.matching import find_tombstone
 from connector.topology.names import is_known
-from connector.topology.subjects import find, listed, resembled, subject_of
+from connector.topology.subjects import find, listed, resembled, sharing_an_end, subject_of
 
 _NOTHING_FITS = ("nothing_fits", "the network's events")
 
@@ -52,9 +52,20 @@ class Misses:
             graph.doubts.end("unread", name, ts)
             return
         is_listed = name in graph.devices and is_known(graph.devices[name])
-        if meant := graph.names.spellings(name) if is_listed else graph.names.resembling(name):
+        if meant := graph.names.spellings(name) if is_listed else graph.names.meant_by(name):
             cure = f"set --alias {f'{name}={meant[0].name}'!r}" if len(meant) == 1 else "name it"
             self._raise(name, f"the device {name!r}", meant, cure, ts)
+
+    def host(self, name: str, forwards: bool, ts: int, source: str | None) -> None:
+        """A misspelt `transit_off` leaves the device that was meant forwarding."""
+        graph, about = self._graph, f"transit of {name}"
+        if forwards:
+            graph.doubts.end("maybe_host", about, ts)
+        elif not graph.has_device(name) and (meant := graph.names.meant_by(name)):
+            note = f"{name!r} does not forward, and resembles {listed(meant)}; if that was meant, set --alias"
+            graph.doubts.add(
+                "maybe_host", about, note, ts, "no_transit", *map(subject_of, meant), source=source
+            )
 
     def unread(self, subject: Subject, note: str, ts: int) -> None:
         """A failure of a link or a device was not read. It may last until that is next said to be up."""
@@ -72,7 +83,7 @@ class Misses:
         return (
             []
             if is_removed and not graph.doubts.was_raised("near_miss", str(subject))
-            else resembled(graph, subject)
+            else resembled(graph, subject) or sharing_an_end(graph, subject)
         )
 
     def link_missed(
@@ -98,7 +109,10 @@ class Misses:
         ):
             return True
         subject = subject_of(link)
-        self.link_missed(subject, link.id, is_up, ts, [] if is_up else resembled(graph, subject, link))
+        meant = [] if is_up else resembled(graph, subject, link)
+        if not (is_up or meant) and link.declared == NEVER:
+            meant = [*sharing_an_end(graph, subject)]
+        self.link_missed(subject, link.id, is_up, ts, meant)
         return False
 
     def ambiguous(self, subject: Subject, links: list[Link], is_up: bool, ts: int) -> None:

@@ -9,9 +9,13 @@ from connector.topology.elements import NEVER, Device
 _NUMBER = re.compile(r"\d+")
 _HOST_AND_DOMAIN = re.compile(r"([^.]+)(\.[a-z0-9-]+)*\.[a-z][a-z0-9-]+")
 _STACK_MEMBER = re.compile(r"(.+?)(?:[-:/#.](?:(?:member|unit|node|fpc|switch|sw|re|m)-?)?\d\d?|-?\(\w+\))")
-# What monitors and DNS put around a device's name: an address's interface, a TCP port, or its own port.
+_MOST_SLIPS = 10_000
+_LONG_WORD = re.compile(r"[a-z]{6,}")
+# What people, prompts, monitors and DNS put around a device's name.
 _TRIMMINGS = re.compile(
-    r"^(?:re\d|lo\d+|loopback\d*|mgmt\d?)[.-]|-(?:lo\d*|loopback\d*|mgmt\d?|mgt)(?=\.|$)"
+    r"^(?:re\d|lo\d+|loopback\d*|mgmt\d?|rtr|router|site|node|clab-[a-z\d]+)[.-]"
+    r"|-(?:lo\d*|loopback\d*|mgmt\d?|mgt|rtr|router)(?=\.|$)"
+    r"|^(?:rp/[\w/]+:|\w+://|[\"'\[<(]+)|[\"'\]>#:/]+$|(?:@.*|[/\[(-]+\d+(?:\.\d+){3}[\])]?)$"
     r"|(?<=[a-z\d]):(?:\d{3,5}|[a-z]{1,20}-?\d[\d/.]*)$|-[a-z]{1,20}-?\d+/[\d/.]+$"
 )
 
@@ -78,7 +82,9 @@ class Names:
         self._by_likeness: dict[str, list[Device]] = {}
         self._by_shorter: dict[str, list[Device]] = {}
         self._by_stack: dict[str, list[Device]] = {}
-        self._names_read = self._stacks_read = 0
+        self._long_words: dict[str, None] = {}
+        self._slips: dict[str, list[str]] = {}  # of long words, as they were asked for
+        self._names_read = self._stacks_read = self._words_read = 0
         self._may_be_alike = False
 
     def may_be_alike(self) -> bool:
@@ -115,6 +121,29 @@ class Names:
             or _others(name, self._named(_stack(host)) if _stack(host) != host else [])
             or _others(name, self.alike(bare) + self._named(bare) if bare != like else [])
         )
+
+    def meant_by(self, name: str) -> list[Device]:
+        """For a failure of a stranger: those `resembling` it, or else those with a long word mistyped."""
+        if found := self.resembling(name):
+            return found
+        like = likeness(name)
+        others = (
+            like.replace(word, each) for word in _LONG_WORD.findall(like) for each in self._slips_of(word)
+        )
+        return _others(name, [device for other in others for device in self._named(_host(other))])
+
+    def _slips_of(self, word: str) -> list[str]:
+        for device in self._devices[self._words_read :]:
+            self._long_words |= dict.fromkeys(_LONG_WORD.findall(likeness(device.name)))
+            self._slips.clear()
+        self._words_read = len(self._devices)
+        if word not in self._slips:
+            if len(self._slips) >= _MOST_SLIPS:
+                self._slips.clear()
+            # One slip leaves the first or the last letter alone, which is quick to see.
+            near = (each for each in self._long_words if each[0] == word[0] or each[-1] == word[-1])
+            self._slips[word] = [each for each in near if each != word and is_slip(word, each)]
+        return self._slips[word]
 
     def siblings(self, name: str) -> list[Device]:
         """The other members, if this is a stack's. Names alone cannot tell: `leaf-1` has `leaf-2`."""

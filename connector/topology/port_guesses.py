@@ -68,7 +68,7 @@ class PortGuesses:
         elif (device := graph.devices.get(name)) is not None and is_known(device):
             devices = [device] if self._on(device, port) else self._stack_mates(device, port)
         else:
-            devices = graph.names.resembling(name)
+            devices = graph.names.meant_by(name)
         return [found for device in devices for found in self._on(device, port)]
 
     def unplaced(self, event: Event, ts: int) -> Guess | None:

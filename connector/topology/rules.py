@@ -46,6 +46,8 @@ class Topology:
             **self._ports.handlers,
             "port_up": self._counted(self._ports.handlers["port_up"]),
             "port_down": self._counted(self._ports.handlers["port_down"]),
+            "transit_off": self._set_transit,
+            "transit_on": self._set_transit,
             "unread": self._unread,
             "device_up": self._set_device,
             "device_down": self._set_device,
@@ -131,6 +133,10 @@ class Topology:
             self._ports.handlers["unread"](event, ts)
         else:
             self._misses.unread(Subject.of(event), event.note or "", ts)
+
+    def _set_transit(self, event: Event, ts: int) -> None:
+        self.facts.handlers[event.type](event, ts)
+        self._misses.host(event.device or "", event.type == "transit_on", ts, event.source)
 
     def _counted(self, handler: Handler) -> Handler:
         def handle(event: Event, ts: int) -> None:

@@ -84,6 +84,20 @@ def resembled(graph: Graph, subject: Subject, itself: Link | None = None) -> lis
     return [*(_with_like_id(graph, subject.link) or (_with_like_ends(graph, ends, itself) if ends else []))]
 
 
+def sharing_an_end(graph: Graph, subject: Subject) -> list[Link]:
+    """The listed links at either of its devices that no port tells from it. Its far end may be misnamed."""
+    ends = (
+        (graph.devices.get(name or ""), port) for name, port in zip(subject[:2], subject[2:4], strict=True)
+    )
+    return _sorted(
+        link
+        for device, port in ends
+        if device is not None
+        for link in device.links
+        if link.declared != NEVER and not (port and (link.a_port if link.a is device else link.b_port))
+    )
+
+
 def _with_like_id(graph: Graph, link_id: str | None) -> list[Link]:
     if link_id is None:
         return []

@@ -12,6 +12,7 @@ End = tuple[str, str]  # a device, and the key of a port
 Fields = dict[str, str | None]
 
 _BETWEEN_NAMES = re.compile(r"(\W+|_+)")
+_SUFFIX = re.compile(r"(?<=\d\d)(?:\W?[A-Za-z]{1,3}|\.0)$")
 _TCP_PORT = re.compile(r"\d{3,5}")
 _LONGEST_NAME = 6  # in words
 
@@ -99,7 +100,7 @@ class KnownLinks:
         if meant := self._by_likeness.get(label_likeness(cell)):
             return meant
         device, _, port = cell.partition(":")
-        if port and device in self.devices:
+        if port and device in self.devices and "--" not in port:
             # A monitor writes its target's TCP port there.
             return [{"device": device} if _TCP_PORT.fullmatch(port) else {"device": device, "port": port}]
         if "*" in cell:
@@ -108,7 +109,9 @@ class KnownLinks:
         runs = (words[at : at + 2 * n + 1] for at in range(0, len(words), 2) for n in range(_LONGEST_NAME))
         named = sorted({name for run in runs for name in self._by_folded_name.get("".join(run), ())})
         pairs = [(a, b) for a in named for b in named if a < b and frozenset((a, b)) in self._between]
-        return [{"a": a, "b": b} for a, b in pairs]
+        # A carrier adds a leg or a suffix to a circuit's id.
+        stem = self._by_likeness.get(label_likeness(_SUFFIX.sub("", cell)), [])
+        return [{"a": a, "b": b} for a, b in pairs] or [each for each in stem if "device" not in each]
 
     @cached_property
     def _by_folded_name(self) -> dict[str, list[str]]:

@@ -11,7 +11,7 @@ from connector.inputs.inventory.groups import check_attributes, group_facts
 from connector.inputs.inventory.inventory import Inventory
 from connector.inputs.inventory.links import Link, LinkRules, unknown_state
 from connector.inputs.inventory.listings import Device, End, Listing, Position
-from connector.inputs.inventory.names import Renamer, look_alikes
+from connector.inputs.inventory.names import Renamer, look_alikes, other_names
 from connector.inputs.inventory.port_book import PortBook
 from connector.inputs.inventory.roles import judge, role_of
 from connector.inputs.inventory.words import may_be_filler, named, service_of
@@ -173,7 +173,8 @@ class InventoryBuilder:
 
     def _file_aliases(self) -> dict[str, str]:
         """They lead to the names that --alias has left."""
-        aliases = {}
+        others = other_names(filter(None, self._devices.values()), self._devices)
+        aliases = {other: name for other, name in others.items() if self.renamer.device(other) == other}
         for seen, name in self.aliases.items():
             owner, _, port = seen.partition(":")
             if port and (device := self.renamer.device(owner)) in self._devices:

@@ -2,13 +2,17 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 from connector.inputs.feeds.aliases import Aliases
-from connector.inputs.inventory.listings import End
+from connector.inputs.inventory.listings import Device, End
+from connector.inputs.inventory.words import named
 from connector.spelling import likeness, squeezed
 
 _SERIAL_NUMBER = re.compile(r"\([A-Z0-9]{8,}\)$")  # as CDP adds it
+_OTHER_NAMES = {"label", "name", "hostname", "sysname", "fqdn"}
+_OTHER_NAMES |= {"ip", "ipaddress", "mgmtip", "managementip", "loopback", "routerid"}
+_PREFIX_LENGTH = re.compile(r"^([\d.]{7,})/\d+$")
 _DOMAIN = re.compile(r"(?<=[^.])(\.[a-z0-9-]+)*\.[a-z][a-z0-9-]*\.?$")
 
 
@@ -39,6 +43,18 @@ class Renamer:
         device = self.device(end.device)
         port, bundle, parent = (self.port(device, name) for name in (end.port, end.bundle, end.parent))
         return end._replace(device=device, port=port, bundle=bundle, parent=parent)
+
+
+def other_names(devices: Iterable[Device], taken: Collection[str]) -> dict[str, str]:
+    """The labels, host names and addresses that are one device's alone, each with that device's name."""
+    owners: dict[str, set[str]] = {}
+    for device in devices:
+        for key in _OTHER_NAMES.intersection(device.attributes):
+            other = _PREFIX_LENGTH.sub(r"\1", " ".join(device.attributes[key].split())).lower()
+            if other != device.name.lower() and named(other) and not other.isdecimal() and "*" not in other:
+                owners.setdefault(other, set()).add(device.name)
+    names = {name.lower() for name in taken} if owners else ()
+    return {other: min(its) for other, its in sorted(owners.items()) if len(its) == 1 and other not in names}
 
 
 def look_alikes(names: Collection[str]) -> list[list[str]]:

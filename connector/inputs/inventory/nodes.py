@@ -61,7 +61,7 @@ def device_of(name: str, attributes: Attributes, line: int | None = None) -> Dev
 def _suggests_a_host(name: str, key: str, cell: str) -> bool:
     if cell.lower() in ("true", "false"):
         role = role_of(key.removeprefix("is"))
-        return role == "host" if cell.lower() == "true" else key == "isswitch"
+        return role == "host" if cell.lower() == "true" else key in ("isswitch", "routing")
     if _PRODUCT_KEY.fullmatch(key) and _HOST_PRODUCT.search(cell):
         return True
     if key in _ROLES + _HINTS or _NO_ROLE.fullmatch(key):

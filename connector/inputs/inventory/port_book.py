@@ -31,6 +31,9 @@ _MANAGEMENT_BESIDE = [
 ]
 _ETHERNET = re.compile(r"ethernet([1-9]\d?(?:/\d+)*)")  # as a key. From 100 on, it is on a fabric extender.
 _MOST_LANES = 8
+_CHILD = re.compile(
+    r"(.*[a-z].*\d)[:_v]\d+"
+)  # An alias, VLAN or virtual function, if its parent is listed too.
 
 
 class Layer(IntEnum):
@@ -93,6 +96,8 @@ class PortBook:
         return Port(end.port, base, key, layer, breakout_port(base) or self._socket(end.device, base, key))
 
     def _socket(self, device: str, port: str, key: str) -> str:
+        if (child := _CHILD.fullmatch(port)) and child[1] in self._names.get(device, ()):
+            return child[1]
         if "/" not in key or not key.startswith("ethernet"):
             return port
         if device not in self._lanes:

@@ -14,6 +14,7 @@ from connector.inputs.inventory.words import (
     is_feature,
     is_identifier,
     is_set,
+    may_be_no_cable,
     named,
     service_of,
 )
@@ -242,6 +243,7 @@ class Layout:
                 is_set(cell) or (_A_DATE.search(cell) and "9999" not in cell)
             )
             is_not_up = key in self._state_like and service_of(cell) != "up"
+            is_not_up |= key in self._keys.get(("", "kind"), ()) and may_be_no_cable(cell)
             if hints_at_no_path(cell) or has_ended or is_not_up or denies_service(heading_key(key), cell):
                 worries.append(_ignored(key, f"says {shown(cell)} here", "state"))
             elif cell.isalpha() and role_of(cell) == "host" and key in self.ignored:

@@ -17,9 +17,9 @@ _WORDS: dict[Role, str] = {
     "dcgw csr ngfw",
     "host": "host server srv hypervisor esx esxi compute storage nas client workstation pc laptop desktop vm "
     "endpoint endhost phone telephone printer camera sensor iot pdu ups database db worker "
-    "baremetal tester generator probe collector vpcs gpu kubernetes bastion",
+    "baremetal tester generator probe collector vpcs gpu kubernetes bastion filer hyperv serveur servidor",
     "unsure": "linux appliance balancer loadbalancer lb proxy controller wlc ap wap panel patchpanel odf "
-    "container docker reflector rr",
+    "container docker reflector rr stub san",
 }
 _ROLE_OF = {word: role for role, words in _WORDS.items() for word in words.split()}
 # These name a layer or a place, so they count only where no word names the thing.

@@ -42,7 +42,8 @@ _TROUBLE = re.compile(
     r"\b(planned|planning|proposed|future|decom\w*|disconnected|disabled|unplugged|retired|removed|ceased"
     r"|dead|broken|faulty|(is|link|admin|shut|currently|still|hard) ?down|(down|cut|offline) since"
     r"|under construction|out of service|do not use|on order|cancell?ed"
-    r"|to be (built|installed|delivered|cabled|patched|connected|ordered|provisioned)"
+    r"|(fib(re|er)|cable|is) (cut|shut)\b(?! ?over)"
+    r"|(to|will) be (built|installed|delivered|cabled|patched|connected|ordered|provisioned)"
     r"|(pending|awaiting) (install|deliver|activat|provision|turn.?up|repair|cabling|patching)\w*"
     r"|not (yet )?(in use|in service|built|installed|connected|live|patched|cabled|delivered|lit|active))\b"
     r"|^(down|mgmt|oob|out.of.band)(?![a-z])",
@@ -50,7 +51,11 @@ _TROUBLE = re.compile(
 )
 # The trouble is over, or what is planned is a change to a link that works.
 _HARMLESS = re.compile(r"\b(replaced|repaired|fixed|upgrades?)\b", re.IGNORECASE)
-_TICKS = ("\u2713", "\u2714")
+_TICKS = ("\u2713", "\u2714", "\u2714\ufe0f", "\u2705")
+_NO_CABLE = ("virtual", "logical", "tunnel", "overlay", "stale", "ignore", "ignored", "exclude", "excluded")
+_ODD_KIND = re.compile(
+    r"\b(management|mgmt|oob|console|kvm|usb|keep.?alive|gre|ipsec|vxlan|wireguard|dmvpn|overlay)\b", re.I
+)
 _QUESTION = re.compile(r"(is|has)?(?:admin|oper(?!ational$)|link|port|device|node|flags)?(.+)")
 _NEEDED = re.compile(
     r"exists|built|installed|deployed|cabled|patched|commissioned|lit|connected|enabled|up|active|live|online"
@@ -114,6 +119,11 @@ def hints_at_no_path(text: str) -> bool:
     )
 
 
+def may_be_no_cable(kind: str) -> bool:
+    """Whether a link's type has a word for something else among others, as `GRE over Internet` has."""
+    return kind_of(kind) is None and _ODD_KIND.search(kind) is not None
+
+
 @lru_cache(maxsize=4096)
 def denies_service(key: str, cell: str) -> bool:
     """Whether a yes or no under this key takes its owner out of service, or makes it no cable.
@@ -128,7 +138,7 @@ def denies_service(key: str, cell: str) -> bool:
     if cell.lower() in ("no", "n", "false", "0"):
         return _NEEDED.fullmatch(word) is not None
     is_bad = len(word) > 2 and service_of(word) in ("down", "unbuilt")
-    return is_set(cell) and (is_bad or word in ("virtual", "logical", "tunnel", "overlay"))
+    return is_set(cell) and (is_bad or word in _NO_CABLE)
 
 
 def is_feature(key: str) -> bool:

@@ -9,7 +9,7 @@ from connector.inputs.text.headings import heading_key, heading_words
 from connector.inputs.text.spans import has_spans
 from connector.inputs.text.tables import Table
 from connector.inputs.text.vocabulary import present, state_of
-from connector.inputs.text.zones import is_area, is_zone
+from connector.inputs.text.zones import is_plainly_zone, is_zone
 
 _PLURALS = {"circuits", "links", "cables", "devices", "nodes", "routers", "switches"}
 _LINKS = {"circuit", "circuits", "link", "links", "cable", "cables", "service", "services"}
@@ -46,7 +46,7 @@ def _meaning(heading: str) -> str | None:
 
 
 def doubt_ignored_columns(table: Table) -> None:
-    cells = table.unused_cells(lambda heading, top: bool(_meaning(heading)) or any(map(is_area, top)))
+    cells = table.unused_cells(lambda heading, top: bool(_meaning(heading)) or any(map(is_plainly_zone, top)))
     doubt_ignored(table.document, cells, table.fields)
 
 
@@ -81,7 +81,7 @@ def doubt_ignored(document: Document, cells: Iterable[tuple[int, str, str]], fie
     is_log = not has_spans(fields) and ("type" in fields or "state" in fields) and "group" not in fields
     is_timed = is_log or has_spans(fields)
     for line, heading, cell in cells:
-        meaning = "timezone" if is_area(cell) else _meaning(heading)
+        meaning = "timezone" if is_plainly_zone(cell) else _meaning(heading)
         if meaning is None or not present(cell) or len(document.doubts) > _MAX_SUSPECTS:
             continue
         about = f"{shown(heading)} of {document.name}"

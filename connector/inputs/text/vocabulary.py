@@ -158,6 +158,7 @@ _STATES = {
 _NOT_IN_SERVICE_YET_OR_STILL = ("planned", "future", "underconstruction", "staged", "decommissioning")
 _BLANKS = ("-", "--", "\u2013", "\u2014", "n/a", "#n/a", "null", "none", "nan", "nat", "\\n")
 _CANCELLED = re.compile(r"(closed|change|work|maintenance)?(cancell?ed|cancel|withdrawn|calledoff|rejected)")
+_MAY_GO_AHEAD = re.compile(r"\?|reinstat|re-?open|revok|undone|pending|partial", re.I)
 _REASON = re.compile(r"(?<=celed|elled) *(\(| - |:| by | due to ).*", re.IGNORECASE)
 _NUMBERED = re.compile(r"([^\W\d]*[-_ #]?)\d+(\.0)?")
 
@@ -174,7 +175,9 @@ def out_of_service(word: str) -> bool:
 
 def is_cancelled(status: str | None) -> bool:
     """Only a word that leaves no doubt: a postponed or unknown work may still take place."""
-    return bool(status and "?" not in status and _CANCELLED.fullmatch(heading_key(_REASON.sub("", status))))
+    if not status or _MAY_GO_AHEAD.search(status):
+        return False
+    return _CANCELLED.fullmatch(heading_key(_REASON.sub("", status))) is not None
 
 
 def group_names(cell: str, others: Collection[str] = ()) -> list[str]:
@@ -194,7 +197,7 @@ def group_names(cell: str, others: Collection[str] = ()) -> list[str]:
             return parts
         if not any(stems[1:]) and " " not in inner[len(stems[0]) :].replace(", ", ""):
             return [parts[0], *(stems[0] + part for part in parts[1:])]  # as in "duct 1, 2"
-    parts = _parts(inner, r"[,;|/+\n]")
+    parts = _parts(inner, r"[,;|/+\n]| and | & ")
     return parts if len(parts) > 1 and any(part in others for part in parts) else listed_names(cell)
 
 

@@ -57,15 +57,23 @@ _REGIONS = {
 _SEVERAL_MEANINGS = ("CST", "CDT", "IST", "BST", "AST", "ADT", "GST")
 _LOCAL = ("LOCAL", "LOCALTIME")
 _OFFSET = re.compile(r"(?:UTC|GMT)?([+-])([01]?\d)(?::?([0-5]\d))?", re.ASCII)
+_WINDOWS_REGION = re.compile(
+    r"(?:\((?:UTC|GMT)[-:\d]+\))?(EASTERN|CENTRAL|MOUNTAIN|PACIFIC)(?:STANDARD|DAYLIGHT)?TIME(?:\(US.*\))?"
+)
+_PLAIN_ZONE = re.compile(r"(?:UTC|GMT) ?[+-][01]?\d(?::[0-5]\d)?|[EP][SD]T|CEST")
 _AREA = re.compile(r"(Africa|America|Asia|Atlantic|Australia|Canada|Etc|Europe|Indian|Pacific|US)/\S+")
 
 
 def _key(name: str) -> str:
-    return "".join(name.upper().replace("\u2212", "-").split())
+    """Windows calls a region by its standard time, after the offset that it has in winter."""
+    key = "".join(name.upper().replace("\u2212", "-").split())
+    return f"{region[1]}TIME" if (region := _WINDOWS_REGION.fullmatch(key)) else key
 
 
-def is_area(name: str) -> bool:
-    """Whether it is a zone such as `Europe/Berlin`, which can be nothing else."""
+def is_plainly_zone(name: str) -> bool:
+    """Whether it is a zone such as `Europe/Berlin` or `UTC-5`, which can be nothing else."""
+    if _PLAIN_ZONE.fullmatch(name):
+        return True
     return (
         "/" in name and _AREA.fullmatch(name) is not None and not isinstance(zone_named(name, UTC), _Unknown)
     )

@@ -49,6 +49,9 @@ def workbook(**sheets):
         *(("Gi0/1", name, "failed") for name in ("Port-ch1", "Po1 (SU)", "Gi0/1 (uplink)", "Gi0/1 vlan 10")),
         *(("1/1/1", name, "failed") for name in ("OOB Mgmt", "Management Port", "A/1", "Console", "PSU1")),
         *(("xe-0/0/1", name, "failed") for name in ("xe-0/0/01", "xe-0/0/1 unit 7")),
+        *(("eno1", name, "failed") for name in ("eno1:1", "eno1v0", "eno1_100")),
+        ("port1", "port1.100", "failed"),
+        ("ge-0/0/1", "ge\u20130/0/1", "failed"),
         ("Gi0/1", "zt0", "unsure"),
         ("eth1", "wlan0", "passed"),
         *(("Gi0/1", name, "passed") for name in ("x1", "wan1", "1:49", "WGE1/0/1")),
@@ -119,6 +122,10 @@ def test_second_paths(result, table, expected):
         ("vrf", "default", "Mgmt-vrf", "unsure"),
         ("notes", "", "not yet cabled", "unsure"),
         *(("notes", "", text, "unsure") for text in ("awaiting delivery", "DO NOT USE", "cut since May")),
+        *(("notes", "", text, "unsure") for text in ("will be installed in May", "fibre cut")),
+        *(("type", "fibre", text, "unsure") for text in ("GRE over Internet", "Management VLAN", "KVM")),
+        ("stale", "false", "true", "unsure"),
+        ("owner", "NOC", "Network Management Ltd", "passed"),
         ("Zustand", "up", "down", "failed"),
         ("type", "fibre", "IPsec VPN", "failed"),
         ("status", "up(1)", "FULL/DR", "passed"),
@@ -238,3 +245,22 @@ def test_a_data_frames_second_port_column(result, tmp_path):
     (tmp_path / "e.csv").write_text("ts,type,device,port\n2026-03-01 10:00,port_down,elm,e1\n")
     table = "Device A,Interface,Device B,Interface.1\nelm,e1,oak,e7\n"
     assert result(table, "e.csv", require="connected") == "failed"
+
+
+@pytest.mark.parametrize(
+    ("attributes", "name", "expected"),
+    [
+        ({"label": "Ash Lane"}, "Ash Lane", "failed"),
+        ({"mgmt_ip": "192.0.2.7/24"}, "192.0.2.7", "failed"),
+        ({"label": "fir"}, "fir", "passed"),
+        ({"label": "Garden"}, "Garden", "passed"),
+    ],
+)
+def test_a_failure_under_a_label_or_address_that_is_one_devices_alone(
+    result, tmp_path, attributes, name, expected
+):
+    rows = "".join(f"2026-03-01 10:00,device_down,{each}\n" for each in ("fir", name))
+    (tmp_path / "e.csv").write_text(f"ts,type,device\n{rows}")
+    topology = graph(attributes)
+    topology["nodes"].append({"id": "fir", "label": "Garden"})
+    assert result(topology, "e.csv") == expected

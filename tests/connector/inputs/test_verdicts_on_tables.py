@@ -38,7 +38,12 @@ def result(offconn, tmp_path, monkeypatch):
         *(("device,port", c, "failed") for c in ('fra,"Gi0/7, Gi0/2"', "fra,Gi0/1-2", "fra,all")),
         ("device,port", "fra,Gi0/7-9", "passed"),
         *(("device", c, "unsure") for c in ("fra:9116", "lo0.fra", "fra-mgmt", "frá")),
-        *(("a,b", c, "unsure") for c in ("ams,frankfurt", "ams,fra01")),
+        *(("device", c, "unsure") for c in ("rtr-fra", "fra#", "RP/0/RP0/CPU0:fra", "fra@192.0.2.7")),
+        *(("device", c, "passed") for c in ("fra-fw1", "lon")),
+        *(("circuit", c, "unsure") for c in ("C-100-A", "C-100.0", "ams:Gi0/1--fra:Gi0/1")),
+        *(("a,b", c, "unsure") for c in ("ams,frankfurt", "ams,192.0.2.7", "ams,mil")),
+        ("a,b", "spur,customer", "passed"),
+        *(("device,port", c, "unsure") for c in ("fra,Gi0/*", "fra,slot 0", "fra,Gi0/[1-4]")),
         ("device,port,circuit", "fra,Gi0/1,X-77", "failed"),
         ("device,port,circuit", "fra,Gi0/9,X-77", "passed"),
     ],
@@ -81,6 +86,8 @@ def test_a_circuit_where_no_link_has_an_id(result):
         ("cancelled", "C-100", "yes", "passed"),
         ("cancelled", "C-100", "no", "failed"),
         ("status", "C-100", "Cancellation requested", "failed"),
+        ("status", "C-100", "Cancelled - reinstated", "failed"),
+        ("Time basis", "C-900", "UTC-5", "unsure"),
         ("Related circuits", "C-900", "C-100", "unsure"),
         ("Affected CIs", "C-900", "fra", "unsure"),
         ("Affected Services", "C-900", "voice", "passed"),
@@ -93,6 +100,12 @@ def test_a_circuit_where_no_link_has_an_id(result):
 def test_a_further_column_of_works(result, command, heading, circuit, cell, expected):
     text = f"circuit,start,end,{heading}\nC-900,{HOUR},\n{circuit},{HOUR},{cell}\n"
     assert result(text, command, "f") == expected
+
+
+@pytest.mark.parametrize("zone", ["Eastern Standard Time", "(UTC-05:00) Eastern Time (US & Canada)"])
+def test_a_zone_as_windows_names_it(result, zone):
+    rows = f"C-100,2026-07-05 01:00,2026-07-05 02:00,{zone}\nC-400,2026-07-05 05:00,2026-07-05 06:00,UTC\n"
+    assert result(f"circuit,start,end,zone\n{rows}", "plan", "f", require="connected") == "failed"
 
 
 def test_a_zone_in_the_title(result):
@@ -127,6 +140,7 @@ def test_a_log_with_two_states(result, headings, cells, expected):
         ("group,circuit\nduct-07,C-100\nDuct #7,C-400", "unsure"),
         ("group,circuit\nSRLG 7,C-100\n7,C-400", "unsure"),
         ("group,circuit\nduct 1.1,C-100\nduct 11,C-400", "passed"),
+        ("group,circuit\nDuct A & Duct B,C-100\nDuct B,C-400", "failed"),
         ("srlg,srlg2,circuit\n1,2,C-100\n3,2,C-400", "unsure"),
         ("id,circuit,site\n1,C-100,X\n2,C-400,X", "unsure"),
         ('group,circuit\n"Main St, Berlin",C-100\n"High St, Berlin",C-400', "passed"),

@@ -33,6 +33,7 @@ def kinds(run):
         ("device", ["frankfurt."], {}),
         ("device", ["12.0"], {}),
         ("device", ["frankfurt-2"], {}),
+        ("device", ["Frankfrut.example.net"], {}),
         ("link", ["AMS", "frankfurt"], {}),
         ("link", ["ams", "frankfrut"], {}),
         ("link", ["ams:Gi0/1", "frankfurt:Gi0/11"], {}),
@@ -55,6 +56,16 @@ def test_a_failure_takes_what_it_resembles_until_its_own_recovery(subject, names
     assert (raised.since, raised.occurrences) == (10, 2)
 
 
+def test_a_link_without_ports_may_be_any_at_its_known_end_each_time_that_it_fails():
+    run = ring()
+    for start in (10, 20):
+        run.play(event(start, "link_down", "frankfurt", "192.0.2.7"))
+        run.restart()
+        assert run.levels("ams", "mil") == (1, 1)
+        run.play(event(start + 1, "link_up", "frankfurt", "192.0.2.7"))
+        assert run.levels("ams", "mil") == (2, 2)
+
+
 def test_a_doubt_names_its_place_and_its_suspects():
     run = ring()
     run.advance(
@@ -67,6 +78,14 @@ def test_a_doubt_names_its_place_and_its_suspects():
         ("near_miss", "Frankfurt", "out", None, "frankfurt", ("frankfurt",), 5, 8)
     ]
     assert "Frankfurt" not in run.devices
+
+
+def test_a_misspelt_host_may_be_what_it_resembles_until_it_forwards_again():
+    run = ring(event(1, "transit_off", "Frankfurt"), event(1, "transit_off", "printer"))
+    run.restart()
+    assert (kinds(run), run.levels("ams", "mil")) == (["maybe_host"], (1, 1))
+    run.play(event(2, "transit_on", "Frankfurt"))
+    assert (run.network.open_doubts(), run.levels("ams", "mil")) == ([], (2, 2))
 
 
 def test_sound_events_raise_no_doubt():
