@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from functools import lru_cache
+from itertools import islice
 from typing import Any
 
 from connector.inputs.feeds.aliases import Aliases
@@ -44,8 +45,12 @@ _BUNDLE_LEAVES = ("aggregate-id", "member", "distributing", "collecting")
 OTHER_SUBJECT = re.compile(
     r"transceiver|xcvr|optic|sfp|component|platform|fan|power|psu|poe|lldp|counter|statistic|descr|qos|acl"
     r"|sflow|vlan|ipv[46]|dhcp|vrrp|network-instances?/interface|dot1x|subinterface|last-change|reason"
-    r"|ptp|sync-?e|storm|stp|igmp|mld|pim|multicast|mirror|loopback"
+    r"|ptp|sync-?e|storm|stp|igmp|mld|pim|multicast|mirror|loopback|hold-time|damp|timer|delay"
 )
+_COUNTERS = re.compile("counter|statistic")
+_ITEM = re.compile(r"(?:\.|/|^)\d+(?=/)")
+_LIST_KEYS = ("name", "index", "interface", "port-id", "lag-name", "interface-name", "interface-id")
+_STATE_TAGS = (("oper-status",), ("oper-state",))
 # Settings say "disabled" of many features, so of the other leaves only states and alarms are searched.
 _TELLING_LEAF = re.compile(
     r"(?<!admin-)(?:state|status|operst)$|(?:^|(?:interface|port)/(?:state/)?)admin-(?:state|status)$"
@@ -78,9 +83,47 @@ def router_of(tags: Mapping[str, Any], aliases: Aliases) -> object:
     return source if aliases.names(source) and not aliases.names(target) else target
 
 
+def by_item(tags: dict[str, Any], leaves: dict[str, Any]) -> list[tuple[dict[str, Any], dict[str, Any]]]:
+    """The tags and leaves of each list item in a record, as if each had come by itself.
+
+    A collector flattens a JSON subtree, and numbers a list's items. Their keys are then leaves too.
+
+    >>> by_item({}, {"/interface.0/name": "e1", "/interface.0/oper-state": "up"})
+    [({'interface_name': 'e1'}, {'/interface/name': 'e1', '/interface/oper-state': 'up'})]
+    """
+    # A processor may have made the state a tag.
+    leaves = {**{tag: tags[tag] for tag in tags if elements(tag) in _STATE_TAGS}, **leaves}
+    if not any(map(_items_in, leaves)):
+        return [(tags, leaves)]
+    keys: dict[str, tuple[str, Any]] = {}
+    groups: dict[tuple[str, ...], dict[str, Any]] = {}
+    for name, value in leaves.items():
+        items = _items_in(name)
+        groups.setdefault(items, {})[_ITEM.sub("", name)] = value
+        if items and (key := "/".join(elements(name.removeprefix(items[-1])))) in _LIST_KEYS:
+            owner = elements(_ITEM.sub("", items[-1] + "/"))[-1:]
+            keys.setdefault(items[-1], ("_".join((*owner, key)), value))
+    return [
+        ({**tags, **dict(keys[item] for item in items if item in keys)}, group)
+        for items, group in groups.items()
+    ]
+
+
+@lru_cache(maxsize=4096)
+def _items_in(name: str) -> tuple[str, ...]:
+    return tuple(name[: match.end()] for match in islice(_ITEM.finditer(name), 8))
+
+
+def is_lost_adjacency(deleted: Path) -> bool:
+    """A router deletes a neighbour that it has lost, and need not call it down first."""
+    is_routing = not {"isis", "ospf", "ospfv2", "ospfv3"}.isdisjoint(deleted)
+    return is_routing and deleted[-1] in ("adjacency", "adjacency-state", "neighbor")
+
+
 def may_be_the_ports(subscription: object, path: Path) -> bool:
     """Whether a leaf whose path is cut short may be a port's state. Nokia gives every part an oper-state."""
-    is_others = path[-1] == "oper-state" and OTHER_SUBJECT.search(str(subscription).lower())
+    subject = _COUNTERS.sub("", str(subscription).lower())  # which have no state
+    is_others = path[-1] == "oper-state" and OTHER_SUBJECT.search(subject)
     return is_end_of(path) and not is_others
 
 

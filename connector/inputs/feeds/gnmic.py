@@ -24,23 +24,32 @@ def read(value: bytes, record: Record, feed: Feed) -> list[Item]:
             items += feed.unread(unread.in_json(message), record)
             continue
         device = paths.router_of(tags, feed.aliases)
-        items += [
-            feed.stamped(fields, record, message.get("timestamp"))
-            for fields in _events(message, tags, device)
-        ]
+        found = [*_deletions(message.get("deletes"), tags, device)]
+        for keys, values in paths.by_item(tags, section(message, "values")):
+            found += _updates(message.get("name"), keys, values, device)
+        items += [feed.stamped(fields, record, message.get("timestamp")) for fields in found]
     return items
 
 
-def _events(message: dict[str, Any], tags: dict[str, Any], device: object) -> Iterator[dict[str, Any]]:
-    port = next((tags[tag] for tag in _PORT_TAGS if tag in tags), None)
-    member = next((tags[tag] for tag in _MEMBER_TAGS if tag in tags), None)
-    index = tags.get("subinterface_index")
-    deletes = message.get("deletes")
+def _port(tags: dict[str, Any]) -> object:
+    return next((tags[tag] for tag in _PORT_TAGS if tag in tags), None)
+
+
+def _deletions(deletes: object, tags: dict[str, Any], device: object) -> Iterator[dict[str, Any]]:
     for path in (paths.elements(str(each)) for each in deletes) if isinstance(deletes, list) else ():
         if path and paths.is_start_of(path):
-            yield _deleted(device, port)
+            yield _deleted(device, _port(tags))
+        elif paths.is_lost_adjacency(path):
+            yield from unread.in_leaves_of(str(device or unread.ANY), tags, {"adjacency": "removed"})
+
+
+def _updates(
+    subscription: object, tags: dict[str, Any], values: dict[str, Any], device: object
+) -> Iterator[dict[str, Any]]:
+    port, index = _port(tags), tags.get("subinterface_index")
+    member = next((tags[tag] for tag in _MEMBER_TAGS if tag in tags), None)
     others = {}
-    for name, value in section(message, "values").items():
+    for name, value in values.items():
         if not paths.may_matter(name):
             continue
         path = paths.elements(name)
@@ -57,8 +66,8 @@ def _events(message: dict[str, Any], tags: dict[str, Any], device: object) -> It
             yield from found
         elif paths.is_end_of(path) and port and _is_only_key(tags):
             # A processor has cut the path short.
-            if paths.may_be_the_ports(message.get("name"), path):
-                yield state_fields(device, port, value, paths.unproven_layer(message.get("name")))
+            if paths.may_be_the_ports(subscription, path):
+                yield state_fields(device, port, value, paths.unproven_layer(subscription))
         elif paths.may_tell_of_failure(*path):
             others["/".join(path)] = value
     if others:

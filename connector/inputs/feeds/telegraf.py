@@ -14,12 +14,15 @@ from connector.inputs.feeds.base import Feed, Record, objects_in, section
 from connector.inputs.feeds.clocks import Item
 from connector.inputs.feeds.states import state_fields
 from connector.inputs.feeds.syslog_patterns import LONGEST_LINE
+from connector.limits import MAX_NAME_LENGTH
+from connector.ports import looks_like_port, port_key
 
 _LINE_PROTOCOL = re.compile(rb"[\w.-]+(,[^ ]+)? [^ =]+=")
 _TRAPS = {"linkDown": "down", "linkUp": "up", "1.3.6.1.6.3.1.1.5.3": "down", "1.3.6.1.6.3.1.1.5.4": "up"}
 # Fans, power supplies and line cards have an oper-status too, with these values.
 _COMPONENT_STATES = ("ACTIVE", "INACTIVE", "DISABLED")
 _ABOUT_STATE = re.compile(r"port|interface|intf|oper|stat(?:e|us)|link|^ifs?$")
+_STATE_TAGS = {"ifOperStatus", "oper_status", "oper_state"}
 _ADDRESS = re.compile(r"[\d.]+|.*:.*")
 
 _Fields = dict[str, Any]
@@ -41,18 +44,25 @@ def _read_metric(metric: _Fields, record: Record, feed: Feed) -> list[Item]:
     tags, fields, time = section(metric, "tags"), section(metric, "fields"), metric.get("timestamp")
     if not fields and not tags:
         return [*feed.unread(unread.in_json(metric), record)]
+    if len(fields) == 1 and (value := fields.get("value", fields.get("gauge"))) is not None:
+        # A bare line of a log, or a number that only the metric's name explains.
+        fields = {"message" if " " in str(value) else str(metric.get("name")): value}
     # A metric's name can be overridden, so the inputs are told apart by what they carry.
     if "message" in fields or "msgid" in fields:
         own = fields.get("timestamp")
         return [feed.stamped(each, record, own, time) for each in _syslog(tags, fields, feed)]
     is_trap = "oid" in tags or str(tags.get("name")) in _TRAPS
-    if not (is_trap or "operation" in fields or any(map(_may_matter, fields)) or "ifOperStatus" in tags):
+    if not (is_trap or "operation" in fields or any(map(_may_matter, fields)) or _STATE_TAGS & tags.keys()):
         return []
     columns = {name.rpartition("::")[2].partition(".")[0]: value for name, value in (tags | fields).items()}
     if is_trap or "ifOperStatus" in columns:
         return [feed.stamped(each, record, None, time) for each in _snmp(tags, fields, columns, feed)]
     device = paths.router_of(tags, feed.aliases)
-    return [feed.stamped(each, record, time) for each in _gnmi(str(metric.get("name")), device, tags, fields)]
+    return [
+        feed.stamped(each, record, time)
+        for keys, leaves in paths.by_item(tags, fields)
+        for each in _gnmi(str(metric.get("name")), device, keys, leaves)
+    ]
 
 
 def _may_matter(field: str) -> bool:
@@ -79,7 +89,24 @@ def _snmp(tags: _Fields, fields: _Fields, columns: _Fields, feed: Feed) -> list[
         return unread.in_leaves_of(str(device or unread.ANY), names, {**fields, "trap": tags.get("name")})
     state = state or columns["ifOperStatus"]
     if port := columns.get("ifName") or columns.get("ifDescr"):
-        return [state_fields(device, port, state)]
+        event, other = state_fields(device, port, state), str(columns.get("ifDescr", ""))[:MAX_NAME_LENGTH]
+        if (
+            event["type"] != "port_down"
+            or not looks_like_port(other)
+            or port_key(other) == port_key(str(port))
+        ):
+            return [event]
+        note = "a port of this ifDescr failed under another ifName; set --alias DEVICE:IFNAME=IFDESCR"
+        return [
+            event,
+            {
+                **event,
+                "type": "unread",
+                "kind": "near_miss",
+                "port": other,
+                "note": note,
+            },
+        ]
     index = columns.get("ifIndex", columns.get("index"))
     if index is None:
         raise InputError("the record names no interface; let Telegraf load IF-MIB, and make ifName a tag")

@@ -36,7 +36,9 @@ _DEVICE_KEY = _keys(
 )
 _PORT_KEY = _keys(r"\w*(?:port|interface|intf|iface|if|ifc|member)(?:/?(?:name|id|descr))?")
 _TIME_KEY = _keys(r"ts|timestamp|time|datetime|eventtime|date")
-_UP_KEY = _keys(r"(?:is|link|port|oper)?up|carrier|link|(?:if)?(?:oper|link)(?:status|state)")
+_UP_KEY = _keys(
+    r"(?:is|link|port|oper)?up|carrier|link|(?:if|interface|port)?(?:oper|link|admin)(?:status|state)"
+)
 # What was, what people wrote, and what describes the record's own shape.
 _HARMLESS_KEY = re.compile(
     r"(?:^|/)(?:before|old\w*|prev\w*|from\w*|schema|(?:if)?alias|comments?|subscriptionname"

@@ -173,3 +173,65 @@ def test_an_index_without_an_alias_is_no_doubt_where_the_others_have_one():
 def test_an_alias_for_the_source_shows_that_it_is_the_router():
     record = gnmic(1, {STATE: "DOWN"}, source="192.0.2.1:57400", target="lab")
     assert judge("gnmic", [record], aliases={"192.0.2.1": "elm"}) == DOWN
+
+
+def _gnmic(tags, values, **rest):
+    return "gnmic", {
+        "name": "s",
+        "timestamp": 1772532060 * 10**9,
+        "tags": {"source": "elm", **tags},
+        "values": values,
+        **rest,
+    }
+
+
+def _telegraf(name, tags, fields):
+    return "telegraf", {
+        "name": name,
+        "timestamp": 1772532060,
+        "tags": {"source": "elm", **tags},
+        "fields": fields,
+    }
+
+
+def _subtree(item):
+    """Two ports, of which the first is down."""
+    return {
+        f"/interfaces/interface{item}{number}/{leaf}": value
+        for number, port, state in ((0, "Gi0/1", "DOWN"), (1, "other2", "UP"))
+        for leaf, value in (("name", port), ("state/oper-status", state), ("hold-time/state/up", 0))
+    }
+
+
+@pytest.mark.parametrize(
+    ("sample", "judged"),
+    [
+        (_gnmic({}, _subtree(".")), down("elm-oak")),
+        (_telegraf("ports", {}, _subtree("/")), down("elm-oak")),
+        (_gnmic({"interface_name": "Gi0/1", "oper-status": "DOWN"}, {"in-octets": 3}), down("elm-oak")),
+        (_telegraf("ports", {"name": "Gi0/1", "oper_status": "DOWN"}, {"in_octets": 3}), down("elm-oak")),
+        (_telegraf("port_statistics", {"name": "Gi0/1"}, {"oper_state": "down"}), down("elm-oak")),
+        (_telegraf("ifOperStatus", {"ifName": "Gi0/1"}, {"gauge": 2}), down("elm-oak")),
+        (_telegraf("tail", {}, {"value": "elm portd: Gi0/1 went down"}), doubted("unread", "elm-oak")),
+        (_telegraf("if", {"ifName": "Gi0/1"}, {"ifAdminStatus": 2}), doubted("unread", "elm-oak")),
+        (
+            _telegraf("if", {"ifName": "p7", "ifDescr": "Gi0/1"}, {"ifOperStatus": 2}),
+            doubted("near_miss", "elm-oak"),
+        ),
+        (
+            _telegraf("if", {"ifName": "Gi0/1", "ifDescr": "Gi0/1, to oak"}, {"ifOperStatus": 2}),
+            down("elm-oak"),
+        ),
+        (
+            _gnmic({"interface_interface-id": "Gi0/1"}, {}, deletes=["/protocol/isis/interface/adjacency"]),
+            doubted("unread", "elm-oak"),
+        ),
+        (
+            _gnmic({"interface_name": "Gi0/1"}, {}, deletes=["/interface/subinterface/ipv4/arp/neighbor"]),
+            FINE,
+        ),
+        (_gnmic({"interface_name": "Gi0/1"}, {"/interface/ethernet/hold-time/up": 0}), FINE),
+    ],
+)
+def test_the_shapes_that_encodings_and_processors_give(sample, judged):
+    assert judge(sample[0], [sample[1]]) == judged
