@@ -126,7 +126,7 @@ class _Row(NamedTuple):
 def read_plan(source: str | Path | Document, options: ReadOptions = DEFAULT_OPTIONS) -> list[PlannedWork]:
     """The works that are not cancelled. Notes, and doubts about the whole file, are left on the document."""
     document = source if isinstance(source, Document) else read_document(source, options)
-    if (notices := notice_rows(document)) is not None:
+    if (notices := notice_rows(document, options)) is not None:
         rows = [_Row(document, line, cells) for line, cells in notices]
     else:
         rows = _rows(document, _PLAN_COLUMNS, _PLAN_SHAPES, options)

@@ -144,7 +144,7 @@ class _Reader:
     def _read_log(self, document: Document, feed: Feed) -> None:
         options = self._options
         rows = RowReader(document, options, feed.aliases, self._skipped)
-        if not self._has_own_decoder and (notices := notice_rows(document)) is not None:
+        if not self._has_own_decoder and (notices := notice_rows(document, self._options)) is not None:
             for line, row in notices:
                 rows.add(line, {field: cell for field, cell in row.items() if cell}, is_outage=True)
         elif options.feed and not self._holds_own_events(document):

@@ -9,9 +9,11 @@ from typing import Any, NamedTuple
 
 from connector.errors import InputError
 from connector.extras import needing
+from connector.inputs.text.bounds import past_limit
 from connector.inputs.text.document import Document, shown
 from connector.inputs.text.headings import heading_key
 from connector.inputs.text.json_values import looks_like_json, read_json_values
+from connector.inputs.text.options import ReadOptions
 from connector.inputs.text.repeats import Repeats
 from connector.inputs.text.vocabulary import is_cancelled
 
@@ -20,6 +22,8 @@ _EVENT = re.compile(r"^BEGIN:VEVENT[ \t]*$", re.IGNORECASE | re.MULTILINE)
 _CIRCUITS = re.compile(r'"[Cc](ircuits|IRCUITS)"')
 # The parser's command prints this above each notice.
 _PARSER_TITLE = re.compile(r"^Circuit Maintenance Notification #\d+ *$", re.MULTILINE)
+# A calendar is parsed whole, which takes far more memory than JSON does.
+_SHARE_OF_LIMIT = 16
 
 
 class Notice(NamedTuple):
@@ -33,11 +37,13 @@ class Notice(NamedTuple):
     impacts: dict[str, str]  # by circuit
 
 
-def notice_rows(document: Document) -> list[tuple[int, dict[str, str]]] | None:
+def notice_rows(document: Document, options: ReadOptions) -> list[tuple[int, dict[str, str]]] | None:
     """A row for each circuit of each notice that still stands. None if the file holds something else."""
     if _PARSER_TITLE.match(document.text):
         document = replace(document, text=_PARSER_TITLE.sub("", document.text))
     if _CALENDAR.match(document.text):
+        if len(document.text) > (limit := options.max_document // _SHARE_OF_LIMIT):
+            raise document.error(None, f"iCalendar is limited to {limit:,} characters; raise --max-document")
         notices = list(_calendar_notices(document))
     elif _holds_json_notices(document):
         notices = [_json_notice(document, line, value) for line, value in read_json_values(document)]
@@ -51,6 +57,10 @@ def notice_rows(document: Document) -> list[tuple[int, dict[str, str]]] | None:
         rows += [
             (notice.line, {**cells, "link": link, "impact": word}) for link, word in notice.impacts.items()
         ]
+        if len(rows) > options.max_rows:
+            raise document.error(
+                None, past_limit("its circuits' windows are more than", options.max_rows, "--max-rows")
+            )
         if not notice.impacts and not is_cancelled(notice.status):
             remark = f"the notice {shown(notice.name)} names no circuit; add the circuits, or remove it"
             document.doubt(notice.line, "unclear", f"notice {notice.name or notice.line}", remark, "missing")

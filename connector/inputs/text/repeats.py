@@ -1,6 +1,7 @@
 """The windows of calendar events that repeat, such as a carrier's work on three nights in a row."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta
 from itertools import islice, takewhile
 from typing import Any
@@ -64,7 +65,10 @@ class Repeats:
             last = _instant(rule["UNTIL"][0], time.max)
             last = last.replace(tzinfo=first.tzinfo and (last.tzinfo or first.tzinfo))
             starts = takewhile(lambda start: start <= last, starts)
-        if not (found := list(starts)):
+        found = []
+        with suppress(IndexError):  # as for the ninth Monday of a month
+            found = list(starts)
+        if not found:
             raise InputError(f"the event's rule gives no window; {_ADVICE}")
         return found
 

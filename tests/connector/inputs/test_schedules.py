@@ -314,6 +314,7 @@ def test_a_notice_without_circuits_is_missing_evidence(write):
     ("old", "new", "cause"),
     [
         ("SEQUENCE:1", "RRULE:FREQ=DAILY", "f:3: the event repeats without end"),
+        ("SEQUENCE:1", "RRULE:FREQ=MONTHLY;BYDAY=9MO;COUNT=2", "f:3: the event's rule gives no window"),
         ("SEQUENCE:1", "RRULE:FREQ=SECONDLY;COUNT=2", "f:3: the event repeats by a rule that is not read"),
         ("SEQUENCE:1", "RRULE:FREQ=DAILY;COUNT=999999999", "f:3: events repeat more than 2,000 times"),
         ("Europe/Berlin", "Somewhere", "f:3: the zone 'Somewhere' is unknown"),
@@ -379,3 +380,9 @@ def test_a_notice_hides_neither_another_work_of_its_uid_nor_its_own_outage():
     assert [work.name for work in plan(both.replace("UID:N@", "UID:M@"))] == ["M", "N"]
     twice = as_calendar([("M", 1, 0, 1, "CONFIRMED", {"C-1": "OUTAGE", "C-2": "NO-IMPACT"})])
     assert [work.subject.link for work in plan(twice.replace("C-2", "C-1"))] == ["C-1"]
+
+
+@pytest.mark.parametrize(("limit", "size"), [("max_rows", 50), ("max_document", 2000)])
+def test_the_limits_hold_for_a_calendar_and_its_repeats(limit, size):
+    with pytest.raises(InputError, match=limit.replace("_", "-")):
+        plan(NIGHTS.replace("SEQUENCE:1", "RRULE:FREQ=DAILY;COUNT=51"), **{limit: size})
