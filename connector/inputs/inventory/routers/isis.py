@@ -92,6 +92,7 @@ def _newest(document: Document, lsps: list[Lsp], owners: list[str]) -> dict[tupl
     """One copy of each LSP, since a file may hold several routers' output, or a summary too."""
     newest: dict[tuple[str, str, int, int], Lsp] = {}
     listed = set()
+    detailed = {lsp.listing for lsp in lsps if lsp.neighbours}
     for lsp, owner in zip(lsps, owners, strict=True):
         key = (lsp.scope, owner, lsp.circuit, lsp.fragment)
         if (lsp.listing, key) in listed and not lsp.is_purged and not newest[key].is_purged:
@@ -103,10 +104,10 @@ def _newest(document: Document, lsps: list[Lsp], owners: list[str]) -> dict[tupl
         other = newest.setdefault(key, lsp)
         if is_twin:
             newest[key] = other if lsp.is_purged else lsp
-        elif lsp.sequence > other.sequence:
+        elif lsp.sequence > other.sequence and (lsp.listing in detailed or other.listing not in detailed):
             lsp.is_own |= other.is_own
             newest[key] = lsp
-        elif lsp.sequence == other.sequence:
+        elif lsp.sequence >= other.sequence:  # A summary lists no neighbours, however new it is.
             other.neighbours = max(other.neighbours, lsp.neighbours, key=len)
             other.is_own |= lsp.is_own
             other.is_purged |= lsp.is_purged

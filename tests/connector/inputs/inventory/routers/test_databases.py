@@ -296,3 +296,9 @@ def test_a_path_through_a_router_whose_overload_bit_is_not_shown_is_unsure(offco
         (path := tmp_path / "isis.txt").write_text(text)
         result = offconn("audit", "--topology", path, "--watch", "ash", far, "--require", "connected")
         assert result.exit_code == exit_code
+
+
+def test_a_later_summary_takes_no_neighbours_away():
+    detail = HEADINGS[ios].format(2) + ios("ash.00-00", to("elm")) + ios("elm.00-00", to("ash"))
+    inventory = read(detail + HEADINGS[ios].format(2) + "elm.00-00  0x0000001B  0x3C5D  1199  0/0/1\n")
+    assert (pairs(inventory), no_transit(inventory)) == (["ash-elm"], ["elm"])
