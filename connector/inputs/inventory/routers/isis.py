@@ -92,7 +92,7 @@ def _newest(document: Document, lsps: list[Lsp], owners: list[str]) -> dict[tupl
     """One copy of each LSP, since a file may hold several routers' output, or a summary too."""
     newest: dict[tuple[str, str, int, int], Lsp] = {}
     listed = set()
-    detailed = {lsp.listing for lsp in lsps if lsp.neighbours}
+    detailed = {lsp.listing for lsp in lsps if lsp.neighbours or lsp.hostname}
     for lsp, owner in zip(lsps, owners, strict=True):
         key = (lsp.scope, owner, lsp.circuit, lsp.fragment)
         if (lsp.listing, key) in listed and not lsp.is_purged and not newest[key].is_purged:
