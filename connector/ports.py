@@ -80,10 +80,10 @@ _SUBINTERFACE = re.compile(
 )
 _MAC_ADDRESS = re.compile(r"[0-9a-f]{2}(?:[-:. ]?[0-9a-f]{2}){5}", re.IGNORECASE)
 _LANE = re.compile(
-    r"(\d*[a-z][a-z -]*\d+(?:/\d+)+|\d+:\d+):\d+|(swp\d+)s\d+|(etp\d+)[a-h]|(qsfp\w*-?\d+)-\d"
+    r"(\d*[a-z][a-z -]*\d+(?:/\d+)+|\d+:\d+):\d+|(swp\d+)s\d+|(etp\d+)[a-h]|(qsfp\w*-?\d+|e\d+-\d+)-\d"
     r"|(\d+/\d+/c\d+|ethernet-\d+/\d+|[a-z]+\d+(?:/\d+){3})/\d+"
     # No chassis has a slot 20, and no stack member a module 5: these numbers are sockets.
-    r"|(et(?:h|hernet)?(?:[2-9]\d|\d/(?:[5-9]|\d\d)))/[1-8]",
+    r"|(et(?:h|hernet)?(?:[2-9]\d|\d/(?:[5-9]|\d\d)))[/_][1-8]",
     re.IGNORECASE,
 )
 _BUNDLE = re.compile(

@@ -105,6 +105,9 @@ class Names:
         found = self._named(like)
         for shorter in _shorter(like) if "." in like else ():
             found += self._by_likeness.get(shorter, [])
+        if len(found) > 1 and any(each.name == name and each.declared != NEVER for each in found):
+            # An inventory's reader has decided whether its `La Grange` may be its `LaGrange`.
+            found = [e for e in found if e.declared == NEVER or _host(likeness(e.name)) == _host(like)]
         return [device for device in found if device.name != name]
 
     def spellings(self, name: str) -> list[Device]:

@@ -130,13 +130,14 @@ class PortGuesses:
                 f"an address or a description, so set {alias}"
             )
             return Guess("ambiguous", note, links)
-        if _ROUTER_PORT.fullmatch(port_key(port)) and all(
-            _LAB_PORT.fullmatch(each or "") for _, each in ports
+        links = [link for link, each in ports if _LAB_PORT.fullmatch(each or "")]
+        if self._graph.doubts.holds("renamed_port", device.name) or (
+            _ROUTER_PORT.fullmatch(port_key(port)) and len(links) == len(ports)
         ):
             note = (
                 f"this port failed, and the topology has the device's ports under a lab's names; set {alias}"
             )
-            return Guess("renamed_port", note, [link for link, _ in ports])
+            return Guess("renamed_port", note, links)
         return None
 
     def _on(self, device: Device, port: str) -> list[Port]:

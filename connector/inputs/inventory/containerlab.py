@@ -5,7 +5,7 @@ from typing import Any
 
 from connector.inputs.inventory.builder import InventoryBuilder
 from connector.inputs.inventory.inventory import Inventory
-from connector.inputs.inventory.lab_kinds import lab_device, own_names
+from connector.inputs.inventory.lab_kinds import is_management, lab_device, own_names
 from connector.inputs.inventory.listings import End
 from connector.inputs.inventory.records import Layout
 from connector.inputs.inventory.values import flattened, list_in, object_of, text_of
@@ -84,10 +84,8 @@ def _ends(
         if strangers[0] in _OUTSIDE:
             return []
         raise document.error(None, f"{place} ends at {shown(strangers[0])}, which topology.nodes lacks")
-    # A router's eth0 is its management port, even where the lab wires it by hand.
     return [
-        End(node, port, management=port == "eth0" and own_names(nodes[node].get("kind", ""), "eth1") != {})
-        for node, port in ends
+        End(node, port, management=is_management(nodes[node].get("kind", ""), port)) for node, port in ends
     ]
 
 

@@ -14,6 +14,7 @@ _ROUTER_IMAGE = re.compile(
     r"|srlinux|xrd|routeros|openvswitch|ovs|router|cx|gobgp|openbgpd)(?![a-z])"
 )
 _NAMELESS = re.compile(r"/(rootfs|image)([:@].*)?$")  # as in `openwrt/rootfs`
+_PLAINLY_HOST = re.compile(r"(host|server|client)s?", re.IGNORECASE)  # A group `storage` may be of switches.
 _HOST_IMAGE = re.compile(r"(?<![a-z])(client|host|server|mgmt|multitool)(?![a-z])")
 
 
@@ -56,6 +57,8 @@ def lab_device(name: str, kind: str, image: str, attributes: dict[str, str]) -> 
             )
     elif role_of(role := attributes.get("role", "")) == "host":
         device.unsure = f"it is of a router's kind, but its role is {shown(role)}"
+    elif word := next(filter(_PLAINLY_HOST.fullmatch, words), None):
+        device.unsure = f"it is of a router's kind, but is labelled {shown(word)}"
     return device
 
 
@@ -68,6 +71,11 @@ def _is_router(image: str) -> bool:
 def _flags(attributes: dict[str, str]) -> list[str]:
     """Labels such as `server: true`."""
     return [key for key, text in attributes.items() if text == "true"]
+
+
+def is_management(kind: str, port: str) -> bool:
+    """A router's eth0 is its management port, even where the lab wires it by hand."""
+    return port == "eth0" and (kind.endswith(("eos", "srl", "srlinux")) or own_names(kind, "eth1") != {})
 
 
 def own_names(kind: str, port: str) -> dict[str, str] | None:

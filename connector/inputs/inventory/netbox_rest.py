@@ -27,7 +27,7 @@ _CABLE_MARKS = ("a_terminations", "termination_a")
 _FAR_ENDS = ("connected_endpoints", "connected_endpoint", "connected_interface", "link_peers", "cable_peer")
 _DEVICE_MARKS = ("interfaces", "device_type", "role", "device_role", "site", "rack", "location")
 _GRAPHQL_LIST = re.compile(r"(cable|interface|device)(_list|s)")
-_WRITTEN = ("tags", "custom_fields", "description", "vrf", "role")
+_WRITTEN = ("label", "tags", "custom_fields", "description", "vrf", "role")
 _LOGICAL = ("virtual", "bridge", "lag")
 
 

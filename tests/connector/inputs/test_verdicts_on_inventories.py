@@ -69,6 +69,7 @@ def test_what_is_listed_beside_a_cable(result, port, other, expected):
             (name, "failed")
             for name in ("Hu0/0/0/1/", "100GE1/0/1:", "Ethernet49/", "Eth1/49/", "ethernet-1/3/")
         ),
+        *((name, "failed") for name in ("e1-3-", "eth49_")),
         *((name, "passed") for name in ("Ethernet1/", "ethernet1/1/", "Te0/0/0/", "ethernet-1/", "1:")),
     ],
 )
@@ -179,6 +180,8 @@ def test_pages(result, marks, expected):
         ("{kind: linux, image: ghcr.io/srlinux/client}", "unsure"),
         ("{kind: linux, image: ghcr.io/srlinux/alpine}", "unsure"),
         ("{kind: linux, image: 'openwrt/rootfs:x86-64'}", "passed"),
+        ("{kind: ceos, group: servers}", "unsure"),
+        ("{kind: ceos, group: storage}", "passed"),
         ("{kind: canonical_ubuntu}", "unsure"),
         ("{kind: keysight_ixia-c}", "failed"),
         ("{kind: ceos, labels: {role: server}}", "unsure"),
@@ -195,6 +198,7 @@ def test_lab_nodes(result, node, expected):
     ("written", "expected"),
     [
         ({"tags": [{"name": "planned"}]}, "unsure"),
+        ({"label": "OOB-12"}, "unsure"),
         ({"custom_fields": {"in_service": False}}, "unsure"),
         ({"tags": [{"name": "core"}], "custom_fields": {"macsec": "disabled"}}, "passed"),
     ],
@@ -264,3 +268,28 @@ def test_a_failure_under_a_label_or_address_that_is_one_devices_alone(
     topology = graph(attributes)
     topology["nodes"].append({"id": "fir", "label": "Garden"})
     assert result(topology, "e.csv") == expected
+
+
+@pytest.mark.parametrize(("place", "expected"), [({"lon": 1, "lat": 2}, "passed"), ({}, "unsure")])
+def test_like_names_that_a_map_draws_are_two_places(result, place, expected):
+    towns = ("La Grange", "LaGrange")
+    nodes = [{"id": name, **place} for name in ("elm", "oak", *towns)]
+    links = [{"source": end, "target": town} for end in ("elm", "oak") for town in towns]
+    assert result({"nodes": nodes, "links": links}) == expected
+
+
+@pytest.mark.parametrize(
+    ("kind", "listed", "failed", "expected"),
+    [
+        ("fortinet_fortigate", "eth1", "port2", "unsure"),
+        ("freebsd", "eth1", "vtnet1", "unsure"),
+        ("fortinet_fortigate", "port2", "port3", "passed"),
+        ("ceos", "eth1", "Ethernet2", "passed"),
+        ("ceos", "eth0", "Ethernet2", "failed"),
+    ],
+)
+def test_a_labs_port_and_a_failure_of_another(result, tmp_path, kind, listed, failed, expected):
+    (tmp_path / "e.csv").write_text(f"ts,type,device,port\n2026-03-01 10:00,port_down,elm,{failed}\n")
+    nodes = f"{{elm: {{kind: {kind}}}, oak: {{kind: ceos}}}}"
+    lab = f"topology:\n  nodes: {nodes}\n  links: [{{endpoints: ['elm:{listed}', 'oak:eth1']}}]\n"
+    assert result(lab, "e.csv", require="connected") == expected
