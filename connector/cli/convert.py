@@ -1,5 +1,6 @@
 """`offconn convert`: shows what was understood of files."""
 
+import json
 import sys
 
 import click
@@ -49,6 +50,12 @@ def command(files: tuple[str, ...], settings: Settings) -> None:
     with progress("writing", len(events)) as bar:
         for start in range(0, len(events), _BATCH):
             batch = events[start : start + _BATCH]
+            lines = (event.to_json() for event in batch)
             # JSON is UTF-8, whatever the locale.
-            click.echo("\n".join(event.to_json() for event in batch).encode())
+            click.echo("\n".join(map(_escaped, lines) if sys.stdout.isatty() else lines).encode())
             bar.update(len(batch))
+
+
+def _escaped(line: str) -> str:
+    """JSON may hold control characters beyond ASCII's as they are, and a terminal would obey them."""
+    return line if line.isprintable() else json.dumps(json.loads(line), separators=(",", ":"))

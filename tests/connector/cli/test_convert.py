@@ -1,5 +1,9 @@
 import gzip
 import json
+import os
+import pty
+import subprocess
+import sys
 
 import pytest
 
@@ -72,3 +76,17 @@ def test_what_is_printed_is_judged_as_the_files_are(offconn, tmp_path, links, ou
     for result in (direct, piped):
         assert result.exit_code == exit_code
         assert ("PASSED", "FAILED", "UNSURE")[exit_code] in result.stdout
+
+
+def test_a_terminal_is_shown_no_control_character(tmp_path):
+    name = "x\x9b\u202e"
+    (tmp_path / "links.json").write_text(
+        json.dumps({"ts": 1772323200, "type": "link_up", "a": name, "b": "z"})
+    )
+    screen, terminal = pty.openpty()
+    command = [sys.executable, "-m", "connector", "convert", tmp_path / "links.json"]
+    subprocess.run(command, stdout=terminal, check=True)
+    os.close(terminal)
+    shown = os.read(screen, 1000)
+    os.close(screen)
+    assert (shown.isascii(), json.loads(shown)["a"]) == (True, name)
