@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from datetime import date, timedelta
 from pathlib import Path
 from typing import Any, Literal, TypedDict
@@ -42,6 +42,7 @@ class Options(TypedDict, total=False):
     neo4j_password: str | None
     live: bool
     feed: str | None
+    gobmp_record_time: bool
     syslog_pattern: Names | None
     schema_registry: str | None
     schema_registry_ca_file: File | None
@@ -96,13 +97,22 @@ def _is_file(value: object) -> bool:
     return isinstance(value, str | os.PathLike)
 
 
+def _is_one(value: object) -> bool:
+    return isinstance(value, str) or not isinstance(value, Iterable)
+
+
+def _several(value: Any) -> list[Any]:
+    return [value] if _is_one(value) else list(value)
+
+
 def _setting(name: str, value: Any) -> object:
     if name in _LISTS:
-        return [value] if isinstance(value, str | int) else list(value)
+        return list(map(str, _several(value)))
     if name == "watch":
-        pairs = [value] if isinstance(value, str) else list(value)
-        is_one = len(pairs) == 2 and all(isinstance(end, str | int) for end in pairs)
-        return [pairs] if is_one else pairs
+        pairs = _several(value)
+        if len(pairs) == 2 and all(map(_is_one, pairs)):
+            pairs = [pairs]
+        return [pair if _is_one(pair) else list(map(str, pair)) for pair in pairs]
     if name == "grace":
         return duration_text(value)
     if name == "timezone":
@@ -138,14 +148,23 @@ def _rows(value: Any) -> list[Any]:
     if hasattr(value, "columns") and hasattr(value, "isna"):
         frame = value.reset_index() if any(name is not None for name in value.index.names) else value
         return list(frame.astype(object).mask(frame.isna(), None).to_dict("records"))
-    if isinstance(value, Mapping):
+    if isinstance(value, Mapping) and not isinstance(value, Set):  # A graph's `edges` is both.
         return [value]
     if not isinstance(value, Iterable):
         raise TypeError(f"expected a path, a table or rows, not {type(value).__name__}")
-    return [
-        dict(zip(("a", "b", "cost"), row, strict=False)) if isinstance(row, tuple | list) else row
-        for row in value
-    ]
+    rows = value.tolist() if hasattr(value, "tolist") else value
+    return [_fields(row) if isinstance(row, tuple | list) else row for row in rows]
+
+
+def _fields(row: Sequence[Any]) -> dict[str, Any]:
+    """A link's ends, and perhaps its cost or its attributes. A named tuple says what it holds."""
+    if hasattr(row, "_asdict"):
+        return dict(row._asdict())
+    if len(row) not in (2, 3):
+        raise InputError(f"{row!r} is not a link's two ends; give ports and the like in a mapping")
+    a, b, *more = (str(each) if isinstance(each, tuple) else each for each in row)
+    rest = {} if not more else more[0] if isinstance(more[0], Mapping) else {"cost": more[0]}
+    return {**rest, "a": a, "b": b}
 
 
 def _members(groups: Any) -> Any:
@@ -158,7 +177,7 @@ def _members(groups: Any) -> Any:
             **({"a": each[0], "b": each[1]} if isinstance(each, tuple | list) else {"member": each}),
         }
         for group, members in groups.items()
-        for each in ([members] if isinstance(members, str) else members)
+        for each in _several(members)
     ]
 
 

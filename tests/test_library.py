@@ -5,6 +5,7 @@ from dataclasses import fields
 from datetime import UTC, datetime, timedelta
 
 import networkx
+import numpy
 import pandas
 import pytest
 
@@ -44,6 +45,26 @@ def test_a_graphs_nodes_roles_and_parallel_edges_count():
     assert library.explain("a", "b", topology=graph).edge_connectivity == 3
     graph.nodes["h"]["role"] = "server"
     assert library.explain("a", "b", topology=graph).edge_connectivity == 2
+
+
+def test_links_and_names_come_in_the_shapes_that_networkx_and_numpy_give():
+    ring, grid = networkx.cycle_graph(4), networkx.grid_2d_graph(2, 2)
+    frame = networkx.to_pandas_edgelist(ring)
+    for topology in (
+        ring.edges,
+        ring.edges(data=True),
+        numpy.array(ring.edges),
+        frame.itertuples(index=False),
+    ):
+        report = library.audit(topology=topology, watch=numpy.array([0, 2]), core=numpy.array([0, 1]))
+        assert [each.vertex_connectivity for each in report.intervals] == [2, 2, 2]
+    for topology in (grid, grid.edges):
+        report = library.audit(topology=topology, watch=[((0, 0), (1, 1))], core=[(0, 0), (0, 1)])
+        assert [each.vertex_connectivity for each in report.intervals] == [2, 2, 2]
+    ring.edges[0, 1]["status"] = "down"
+    assert library.explain(0, 2, topology=ring.edges(data=True)).edge_connectivity == 1
+    with pytest.raises(library.InputError, match="two ends"):
+        library.audit(topology=[("ams", "et0", "fra", "et1")])
 
 
 def test_every_result_has_rows_text_and_a_page_and_prints_nothing(capfd):
