@@ -66,7 +66,7 @@ class Job:
         return [
             f"--no-transit {pattern!r} matches no device{close_match(pattern, names)}"
             for pattern in self.settings.no_transit
-            if not any(fnmatchcase(name, pattern) for name in names)
+            if pattern not in names and not any(fnmatchcase(name, pattern) for name in names)
         ]
 
     def core_warnings(self, core: Sequence[str]) -> list[str]:

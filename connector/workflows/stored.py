@@ -140,10 +140,11 @@ def _story(
 def _asked(job: Job, source: Source, kept: Kept, story: Story) -> Story:
     """Whatever the user does not say is as the connector has it."""
     settings, own = job.settings, kept.configuration
-    asks, has_patterns = settings.watch or settings.core, settings.no_transit or settings.transit
+    asks, said = settings.watch or settings.core, {*settings.no_transit, *settings.transit}
     model: dict[str, Any] = {
-        "no_transit": settings.no_transit if has_patterns else own.no_transit,
-        "transit": settings.transit if has_patterns else own.transit,
+        # A pattern about one device must not set all the connector's hosts forwarding.
+        "no_transit": [*settings.no_transit, *(each for each in own.no_transit if each not in said)],
+        "transit": [*settings.transit, *(each for each in own.transit if each not in said)],
         "groups": groups_of(source, story.name) or own.groups,
     }
     story = replace(

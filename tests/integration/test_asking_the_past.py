@@ -67,3 +67,11 @@ def test_a_time_that_the_connector_has_not_reached_is_unsure(neo4j):
 
     assert result(START + 2000) == "passed"
     assert result(format_time(time.time_ns() + 3600 * SECOND)) == "unsure"
+
+
+def test_a_pattern_adds_to_those_of_the_connector(offconn, server_env, neo4j, tmp_path):
+    assert offconn("publish", write(tmp_path, RING), env=server_env).exit_code == 0
+    assert offconn("run", "--until-caught-up", "--no-transit", "fra", env=server_env).exit_code == 0
+    asked = ({}, {"no_transit": "oslo"}, {"transit": "oslo"}, {"transit": "fra"})
+    proofs = [library.explain("ams", "mil", **neo4j.client_settings(), **each) for each in asked]
+    assert [proof.vertex_connectivity for proof in proofs] == [1, 1, 1, 2]
