@@ -76,6 +76,7 @@ class Check:
     allowed: int = 0  # pairs that fell short already, and were let off
     has_groups: bool = False
     has_times: bool = True
+    is_partial: bool = False  # it failed, and a pair without a violation may not have been tried in full
     events: int = 0  # that it rests on
     unmatched: int = 0  # events and rows that named something unknown, or were skipped
     at_worst: "Check | None" = None  # on the worse reading, if it holds as read and not there

@@ -157,6 +157,7 @@ def check_failures(
     check = Check(requirement, [], has_groups=bool(baseline.graph.risks.members), has_times=False)
     found: dict[int, Violation] = {}
     short: dict[int, Violation] = {}
+    swept = 0
     for trial in _trials(baseline, requirement):
         for pair, verdict in enumerate(baseline.usual()):
             if requirement.is_lacking(verdict) and pair not in trial.exempt:
@@ -166,8 +167,13 @@ def check_failures(
         # The ranking has the pairs of failures that cut something off. Others may take less, and too much.
         if failures > 1 and (requirement.paths > 1 or trial.groups):
             twos = combinations((one for one in tried if one.kind in ("link", "device")), 2)
-            while not found and (some := [_both(*two) for two in islice(twos, _MOMENTS_IN_A_SWEEP)]):
+            while some := [_both(*two) for two in islice(twos, _MOMENTS_IN_A_SWEEP)]:
+                # Once it has failed, a long search would only lengthen the list.
+                if (found or (short and not allow_existing)) and swept + len(some) >= _MOMENTS_IN_A_SWEEP:
+                    check.is_partial = True
+                    break
                 _add_lapses(baseline, some, requirement, trial, found)
+                swept += len(some)
     check.allowed = len(short) if allow_existing else 0
     found |= {} if allow_existing else short
     check.cases = [

@@ -1,6 +1,5 @@
 """A table of the links that could be built."""
 
-import math
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -16,6 +15,7 @@ _COLUMNS = {
     **{end: LINK_COLUMNS[end] for end in ("a", "b")},
     "cost": ("price", "?weight", "?km", "?length", "?length_km", "?distance", "?distance_km"),
 }
+_MOST_COST = 1e15  # The solver takes costs not far above this for infinite.
 _PLAIN_NUMBER = re.compile(r"(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.ASCII | re.IGNORECASE)
 
 
@@ -35,10 +35,12 @@ def read_offers(document: Document, options: ReadOptions) -> list[OfferRow]:
         a, b, cost = aliases.device(cells["a"]), aliases.device(cells["b"]), cells.get("cost") or None
         if a == b:
             raise sheet.error(line, f"a link from {shown(a)} to itself adds no path")
-        if cost is not None and not (_PLAIN_NUMBER.fullmatch(cost) and math.isfinite(float(cost))):
+        if cost is not None and not _PLAIN_NUMBER.fullmatch(cost):
             raise sheet.error(
                 line, f"the cost {shown(cost)} is not a plain number of 0 or more, such as 1200.50"
             )
+        if cost is not None and float(cost) > _MOST_COST:
+            raise sheet.error(line, f"the cost {shown(cost)} is too large; leave out what cannot be built")
         offers.append(OfferRow(a, b, None if cost is None else float(cost), sheet.place(line)))
     if 0 < len(blank := [offer for offer in offers if offer.cost is None]) < len(offers):
         raise InputError(f"{blank[0].place}: this candidate has no cost, though others do")

@@ -77,14 +77,19 @@ def _quality(remedy: Remedy) -> str:
 
 
 def hindrance_text(hindrance: Hindrance) -> str:
-    pairs, side, possible, needed, kind, group, offered, core_size = hindrance
+    pairs, side, possible, needed, kind, group, offered, core_size, between, down = hindrance
     whom = some([pair_name(pair) for pair in pairs], 4)
     paths = f"at most {possible} of {needed} paths that share no {'link' if kind == 'edge' else 'device'}"
     lack = f"no path without the group {group}" if group else paths if needed > 1 else "no path"
+    if down:
+        return f"{whom}: no path while {' and '.join(down)} {'is' if len(down) == 1 else 'are'} down"
     if pairs[0][1] is None and kind == "vertex" and core_size == possible and not group:
-        return f"{whom}: {lack}, since each must end at another core device"
+        return f"{whom}: {lack}, since each must end at another core device that is up"
     crossing = f"only {counted(offered, 'new link')}" if offered else "no new link"
-    return f"{whom}: {lack}, since {crossing} can lead out of {some(side, 6) or 'it'} past what it hangs on"
+    useless = [some(sorted(each.name for each in between if each.transit), 4)]
+    useless += ["a device that does not forward"] * any(not each.transit for each in between)
+    past = f" other than to {' or '.join(filter(None, useless))}" if between else ""
+    return f"{whom}: {lack}, since {crossing} can lead out of {some(side, 6) or 'it'}{past}"
 
 
 def _amount(cost: float) -> str:

@@ -23,6 +23,8 @@ def check_result(check: Check) -> str:
     if failed := [case for case in check.cases if case.violations]:
         violations = counted(sum(len(case.violations) for case in failed), "violation")
         remarks.append(f"{violations}, for {len(failed):,} of {checked}")
+    if check.is_partial:
+        remarks.append("not every two failures were tried, so others may fail too")
     if check.missing:
         missing = {device: hint for (_, device), hint in check.missing.items()}
         remarks.append(f"not in the topology: {missing_text(missing)}")
@@ -169,13 +171,16 @@ def _suite(check: Check) -> Element:
         (network, f"{name} exists", "failure", [f"{name} is not in the topology{hint}"])
         for (network, name), hint in check.missing.items()
     ]
-    suite = Element("testsuite", tests=str(len(cases)), name=str(check.requirement), skipped="0")
+    suite = Element("testsuite", tests=str(len(cases)), name=str(check.requirement))
     for network, name, tag, lines in cases:
         case = SubElement(suite, "testcase", classname=printable(network), name=printable(name))
+        if not lines and check.is_partial:
+            SubElement(case, "skipped", message="not every two failures were tried")
         if lines:
             kind = "violation" if tag == "failure" else "unsure"
             fault = SubElement(case, tag, message=printable(some(lines, 1)), type=kind)
             fault.text = "\n".join(map(printable, lines))
     for tag in ("failure", "error"):
         suite.set(f"{tag}s", str(len(suite.findall(f"*/{tag}"))))
+    suite.set("skipped", str(len(suite.findall("*/skipped"))))
     return suite

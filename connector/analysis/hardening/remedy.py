@@ -23,7 +23,7 @@ from connector.analysis.names import device_named, some
 from connector.analysis.requirements import Case, Check, Requirement, Result, Violation
 from connector.errors import InputError
 from connector.events import LinkSpec
-from connector.topology import Graph
+from connector.topology import Device, Graph
 from connector.verdicts import Pair
 from connector.verdicts.arrays import Ints
 from connector.verdicts.timeline import Kind
@@ -57,7 +57,9 @@ class Hindrance(NamedTuple):
     kind: Kind
     group: str | None
     offered: int  # new links that could cross the cut
-    core_size: int
+    core_size: int  # of those that are up
+    between: list[Device]  # those of the cut, and those that do not forward
+    down: list[str]  # of the pairs' own devices
 
 
 @dataclass
@@ -138,6 +140,10 @@ def _candidates(
         remedy.notes.append(
             f"devices that are down get no link, and none is planned for them: {some(down, 6)}"
         )
+    if out := sorted(link.id for link in graph.by_slot if not link.up and link.a.up and link.b.up):
+        remedy.notes.append(f"links that are down are taken to stay down: {some(out, 6)}")
+    if any(each.with_groups for each in remedy.requirements) and not graph.risks.members:
+        remedy.notes.append("no shared-risk group is known, so survives_groups only means connected")
     u: Ints
     v: Ints
     if offers is not None:
@@ -183,19 +189,24 @@ def _usual_costs(remedy: Remedy, positions: Positions, u: Ints, v: Ints) -> Floa
 
 
 def _hindrances(baseline: Baseline, candidates: Candidates, obstacles: Sequence[Obstacle]) -> list[Hindrance]:
-    names = [device.name for device in baseline.graph.by_vertex]
+    by_vertex = baseline.graph.by_vertex
+    names = [device.name for device in by_vertex]
+    core_size = sum(by_vertex[vertex].up for vertex in baseline.core_vertices)
     found: dict[object, Hindrance] = {}
     told = set()
     for demand, cut, possible in obstacles:
-        if demand not in told:
-            told.add(demand)
-            rule, source, target = demand
+        rule, source, target = demand
+        if (key := (rule, frozenset((source, target)))) not in told:
+            told.add(key)
             side = cut.near if target is None or cut.near.sum() <= cut.far.sum() else cut.far
             inside = sorted(names[vertex] for vertex in np.flatnonzero(side).tolist())
             offered = len(candidates.crossing(cut.near, cut.far))
+            apart = (by_vertex[vertex] for vertex in np.flatnonzero(~(cut.near | cut.far)).tolist())
+            between = [device for device in apart if device.up]
+            down = [names[end] for end in (source, target) if end is not None and not by_vertex[end].up]
             hindrance = Hindrance(
-                [], inside, possible, rule.paths, rule.kind, rule.group, offered, len(baseline.core)
+                [], inside, possible, rule.paths, rule.kind, rule.group, offered, core_size, between, down
             )
-            pairs = found.setdefault((rule, *inside), hindrance).pairs
+            pairs = found.setdefault((rule, tuple(down), *inside), hindrance).pairs
             pairs.append((names[source], None if target is None else names[target]))
     return sorted(found.values(), key=lambda hindrance: (hindrance.possible, hindrance.side))

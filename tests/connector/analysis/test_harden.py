@@ -10,7 +10,7 @@ import topohub
 import offconn as library
 from connector.verdicts import FLAGS
 from tests.connector.analysis.networks import changed, meets, random_network, random_question
-from tests.connector.render.stories import rows
+from tests.connector.render.stories import event, rows
 
 PATH = "a,b\nams,fra\nfra,mil\nmil,par\n"
 
@@ -127,6 +127,29 @@ def test_without_a_plan_it_says_for_whom_and_why(offconn, path):
     assert "mil <>" not in result.stdout
 
 
+def test_an_obstacle_names_what_is_in_the_way_and_each_pair_once():
+    line = [("a", "b"), ("b", "c")]
+    ask = {"watch": ("a", "c"), "require": "biconnected", "no_transit": "h", "candidates": [("a", "h")]}
+    [obstacle] = library.harden(topology=[*line, *line, ("h", "c")], **ask).obstacles
+    assert obstacle.endswith(
+        "no new link can lead out of a other than to b or a device that does not forward"
+    )
+    assert len(library.harden(topology=line[:1], require="biconnected").obstacles) == 1
+    down = [event(0, "device_down", "a")]
+    remedy = library.harden(down, topology=line, watch=("a", "c"), require="connected")
+    assert remedy.obstacles == ["a <> c: no path while a is down"]
+    [obstacle] = library.harden(down, topology=line, core=["a", "b"], require="biconnected").obstacles
+    assert obstacle.endswith("another core device that is up")
+
+
+def test_it_says_what_the_plan_takes_for_granted():
+    down = [event(0, "link_down", "a", "b")]
+    assert library.harden(down, topology=[("a", "b"), ("b", "c")], require="survives_groups").warnings == [
+        "links that are down are taken to stay down: a--b",
+        "no shared-risk group is known, so survives_groups only means connected",
+    ]
+
+
 def test_names_stay_text_on_the_map():
     name = "<script>x</script>"
     page = library.harden(topology=[(name, "b"), ("b", "c")], require="biconnected").to_html()
@@ -139,6 +162,7 @@ def test_names_stay_text_on_the_map():
     [
         ("a,b,cost\nams,paris,1\n", "<stdin>:2: the topology has no device 'paris'; did you mean 'par'?"),
         ("a,b,cost\nams,par,-1\n", "<stdin>:2: the cost '-1'"),
+        ("a,b,cost\nams,par,1e21\n", "<stdin>:2: the cost '1e21' is too large"),
         ('a,b,cost\nams,par,"1,200"\n', "<stdin>:2: the cost '1,200'"),
         ("a,b,cost\nams,par,3\nams,mil,\n", "<stdin>:3: this candidate has no cost"),
         (json.dumps([{"a": "ams", "b": "ams"}]), "to itself"),

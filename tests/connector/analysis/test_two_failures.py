@@ -56,13 +56,28 @@ def test_a_requirement_under_failures_agrees_with_brute_force(seed):
         lost for name, lost in single_failures(names, links).items() if (name in names) == (kind == "devices")
     ]
     tried = (set().union(*some) for count in range(failures + 1) for some in combinations(singles, count))
-    holds = all(
-        meets(changed(links, lost=lost), flag, pair, question["core"]) or not lost.isdisjoint(pair)
+    failing = {
+        pair
         for lost in tried
         for pair in pairs
-    )
+        if lost.isdisjoint(pair) and not meets(changed(links, lost=lost), flag, pair, question["core"])
+    }
     report = library.whatif(events, failures=failures, fail=kind, require=flag, **question)
-    assert report.result == ("passed" if holds else "failed")
+    assert report.result == ("failed" if failing else "passed")
+    assert {(each.a, each.b) for each in report.violations} == failing
+
+
+def test_a_search_that_stops_early_passes_no_pair(offconn, tmp_path, monkeypatch):
+    monkeypatch.setattr("connector.analysis.whatif._MOMENTS_IN_A_SWEEP", 2)
+    (tmp_path / "links.csv").write_text("a,b,link\nams,fra,1\nams,fra,2\nams,fra,3\nams,mil,4\n")
+    watches = ("--watch", "ams", "fra", "--watch", "ams", "mil")
+    asked = ("--require", "biconnected", "--failures", "2", "--format", "junit")
+    result = offconn("whatif", "--topology", tmp_path / "links.csv", *watches, *asked)
+    assert (result.exit_code, result.stdout.count("<skipped"), "may fail too" in result.stderr) == (
+        1,
+        1,
+        True,
+    )
 
 
 def test_a_ring_survives_one_failure_and_not_two(offconn, tmp_path):
