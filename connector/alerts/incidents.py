@@ -79,20 +79,27 @@ class Incidents:
         for at, pair in sorted(recovered, key=lambda item: item[0]):
             self._leave(pair, at)
         for change in sorted(lacking, key=lambda change: change.at):
+            incident = self._incident_of.get(change.pair)
+            if incident and incident.description is None and change.at < incident.since:
+                self._leave(change.pair, incident.since)  # Its grace began earlier than was known.
             self._join(change.pair, change.at, causes)
 
     def reveal(self, revised: Iterable[tuple[Sequence[Verdict], Sequence[Verdict]]], causes: Causes) -> None:
         """Add the ended lapses that a repair brought to light, from each pair's new and old intervals."""
-        is_lacking = self._requirement.is_lacking
         found: list[Verdict] = []
         for intervals, replaced in revised:
-            known = [old for old in replaced if is_lacking(old)]
-            for lacks, run in groupby(intervals, key=is_lacking):
-                spell = list(run)
+            known = [(old[0].since, old[-1].until) for old in self._spells(replaced)]
+            for spell in self._spells(intervals):
                 since, until = spell[0].since, spell[-1].until
-                if not lacks or until is None or since in self._open:
+                if until is None or since in self._open:
                     continue
-                if not any(old.since < until and (old.until is None or since < old.until) for old in known):
+                # A lapse that the grace excused was not told of, however long it has now become.
+                if not any(
+                    start < until
+                    and since < (end or until)
+                    and not self._requirement.excuses(start, end or until)
+                    for start, end in known
+                ):
                     found += spell
         past = Incidents(self._network, self._requirement)
         past._apply(past._changes_in(found, ()), causes)
@@ -116,6 +123,9 @@ class Incidents:
             elif incident.is_stored:
                 excused.append(self._row(incident))
         return kept, excused
+
+    def _spells(self, intervals: Sequence[Verdict]) -> list[list[Verdict]]:
+        return [list(run) for lacks, run in groupby(intervals, key=self._requirement.is_lacking) if lacks]
 
     def _changes_in(self, verdicts: Iterable[Verdict], risks: Iterable[Risk]) -> list[_Change]:
         requirement = self._requirement

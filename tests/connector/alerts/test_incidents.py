@@ -10,7 +10,7 @@ import pytest
 from connector.alerts.incidents import Incidents
 from connector.analysis.requirements import Requirement
 from connector.events import Event
-from connector.verdicts import Network
+from connector.verdicts import Network, Verdict
 
 DEVICES = "abcdefg"
 
@@ -81,3 +81,32 @@ def test_alerts_are_the_lapses_gathered_by_their_start(flag, grace):
         assert found == by_definition(steps, requirement), seed
         assert all(each["cause"] == str(since) for since, each in said.items())
         assert all(row.until is None for row in stored.values() if not row.description)
+
+
+def history(since, until):
+    """A pair that is cut off for this span alone."""
+    spans = [(1, since, 1), (since, until, 0), *([(until, None, 1)] if until else [])]
+    return [Verdict("a", "b", start, end, level, level, (), ()) for start, end, level in spans]
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "told"),
+    [
+        ((100, 105), (100, 150), [(100, 150)]),
+        ((100, 105), (50, 105), [(50, 105)]),
+        ((100, 105), (100, 110), []),
+        ((100, 150), (90, 160), []),  # It was told of when it happened.
+        ((195, None), (50, 198), [(50, 198)]),
+        ((195, None), (50, None), [(50, None)]),
+        ((195, None), (192, None), []),
+    ],
+)
+def test_a_lapse_that_a_repair_takes_beyond_the_grace_is_told_of(before, after, told):
+    incidents, old, new = Incidents("n", Requirement("connected", 10)), history(*before), history(*after)
+    incidents.reconcile(old[-1:], [], str)
+    incidents.ripen(200)
+    incidents.take_rows()
+    incidents.reconcile(new[-1:], [], str)
+    incidents.reveal([(new, old)], str)
+    incidents.ripen(200)
+    assert [(row.since, row.until) for row in incidents.take_rows()[0] if row.description] == told
