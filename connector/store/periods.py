@@ -9,7 +9,7 @@ from connector.history import Configuration, Kept, Ledger, Period, Stretch
 from connector.history.ledger import read_configuration
 from connector.history.period import Span, cut_period
 from connector.store import past, schema
-from connector.store.claims import read_checkpoints, read_owners
+from connector.store.claims import READ_SOME_OWNERS, read_checkpoints, read_owners
 from connector.store.connection import Connection
 from connector.store.freshness import read_gaps
 from connector.store.reading import read_ledgers, read_state
@@ -30,11 +30,12 @@ READ_OLDEST_SNAPSHOTS = """
 
 
 def owner_of(connection: Connection, network: str) -> str:
-    owners = read_owners(connection) if schema.check_format(connection) else {}
-    if network not in owners:
-        known = f"it has {', '.join(map(repr, owners))}" if owners else "`offconn run` has stored none"
-        raise InputError(f"Neo4j has no network {network!r}; {known}")
-    return owners[network]
+    is_prepared = schema.check_format(connection)
+    for _, scope in connection.read(READ_SOME_OWNERS, names=[network]) if is_prepared else ():
+        return str(scope)
+    owners = read_owners(connection) if is_prepared else {}
+    known = f"it has {', '.join(map(repr, owners))}" if owners else "`offconn run` has stored none"
+    raise InputError(f"Neo4j has no network {network!r}; {known}")
 
 
 def still_being_written(network: str) -> ServerUnavailableError:

@@ -8,7 +8,7 @@ import pytest
 from connector.cli.run import run_connector
 from connector.errors import InputError
 from connector.history import chronicle
-from connector.store import past, writes
+from connector.store import past, periods, writes
 from connector.times import DAY, SECOND, format_time
 from tests.integration.history.stored import audited
 from tests.integration.stream.harness import START, flaps, link, send, story
@@ -75,6 +75,13 @@ def test_audit_gives_from_neo4j_what_it_gives_from_the_files(settings, offconn, 
     flags = ("--watch", "r01", "r08", "--core", "r00", "--core", "r05")
     stored = audited(offconn, "--neo4j", settings().neo4j, *flags, env=server_env)
     assert stored == audited(offconn, *flags, events=events) != []
+
+
+def test_reading_one_network_does_not_list_all_the_others(settings, store, graph, monkeypatch):
+    send(settings(), flaps(0))
+    run_connector(settings())
+    monkeypatch.delattr(periods, "read_owners")
+    assert len(store.period("default").entries) == 2
 
 
 def test_an_open_doubt_and_a_gap_count_in_a_later_period(settings, store, graph):
