@@ -35,6 +35,12 @@ _SPELLINGS = {
 }
 _LONG_FORM = {short: long for long, shorts in _SPELLINGS.items() for short in shorts.split()}
 _KIND_AND_POSITION = re.compile(r"([a-z][a-z-]*)(\d[\d/:._-]*)", re.ASCII)
+# What a spreadsheet makes of the ports 1/1 and 1/1/1.
+_DATE = re.compile(
+    r"\d{4}-\d\d-\d\d(?: 00:00:00)?|\d\d?-(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(?:-\d+)?"
+    r"|\d\d?[/.]\d\d?[/.]20\d\d",
+    re.I,
+)
 _DASHES = re.compile("[\u2010-\u2015]")  # which word processors put for hyphens
 _PADDING = re.compile(r"(?<![\d.:])0+(?=\d)")  # as in `Gi0/01`, written so that it sorts
 
@@ -190,7 +196,7 @@ def is_reference(port: str) -> bool:
     >>> [is_reference(text) for text in ("517", "0011.2233.4455", "to elm", "24", "Port 3", "wan")]
     [True, True, True, False, False, False]
     """
-    if any(form.fullmatch(port) for form in (_REFERENCE, _MAC_ADDRESS, _SEVERAL)):
+    if any(form.fullmatch(port) for form in (_REFERENCE, _MAC_ADDRESS, _SEVERAL, _DATE)):
         return True
     is_named = may_be_socket(port) or is_logical(port) or is_management(port) or _NUMBERED.fullmatch(port)
     return " " in port and not is_named

@@ -11,7 +11,7 @@ from connector.inputs.inventory.builder import InventoryBuilder
 from connector.inputs.inventory.inventory import Inventory
 from connector.inputs.inventory.keys import names_a_neighbour
 from connector.inputs.inventory.records import Layout
-from connector.inputs.inventory.words import is_filler, named
+from connector.inputs.inventory.words import is_filler, named, service_of
 from connector.inputs.text import (
     DEFAULT_OPTIONS,
     Document,
@@ -175,6 +175,7 @@ def rows_inventory(
         names = ", ".join(map(shown, ignored[:8])) + (", ..." if len(ignored) > 8 else "")
         document.note(None, f"columns ignored: {names}; to use one, set --column FIELD=HEADING")
     announced: set[str] = set()
+    title_states: tuple[str, ...] = ()  # of the rows under a title such as Planned
     for line, row in rows:
         a, b = layout.device(row, "a") or row.get("device"), layout.device(row, "b")
         # A filler in place of the neighbour must not become a device that joins everything.
@@ -182,6 +183,7 @@ def rows_inventory(
         a = None if a and b and is_filler(a) and not named(layout.port(row, "a")) else a
         if a and b:
             listing = layout.listing(row, a, b, line)
+            listing.states += title_states
             if event_type_of(row):
                 name = listing.link or LinkSpec(a, b, listing.a.port, listing.b.port).derived_id()
                 if name in announced:
@@ -189,12 +191,20 @@ def rows_inventory(
                 announced.add(name)
             builder.add(listing)
         elif device := a or b:
+            if {*row.values()} == {device}:
+                title_states = _states_under(device)
             builder.add_device(device)
             layout.describe(row, "a" if a else "b", device, line)
             builder.left_out["rows with one end, kept as devices"] += not event_type_of(row)
         elif not row.keys().isdisjoint(_COLUMNS):
             raise document.error(line, "this row names no device")
     return builder.build()
+
+
+def _states_under(title: str) -> tuple[str, ...]:
+    """No known state, and so a doubt: the title may be a device, and its rows may end sooner."""
+    words = (word for word in title.strip(":").split() if len(word) > 3)
+    return (f"under the title {title}",) if "unbuilt" in map(service_of, words) else ()
 
 
 def _without_facts(builder: InventoryBuilder, rows: Iterable[Row]) -> Iterator[Row]:

@@ -79,11 +79,13 @@ def read_folder(path: str | Path, options: ReadOptions) -> Inventory:
     except OSError as error:
         raise InputError(f"{folder.name}: cannot be read: {error.strerror}") from None
     tables: list[NeighbourTable] = []
-    rows = 0
+    rows, undated = 0, dict[str, str]()
     for each in paths:
         if each.stem.lower() == "readme" or each.name.lower() in ("thumbs.db", "desktop.ini"):
             continue
         document = read_document(each, options)
+        if (other := undated.setdefault(re.sub(_DATE, "", each.name), each.name)) != each.name:
+            raise document.error(None, f"{other} is the same table on another date; give each date a folder")
         found = _tables(document, options, is_in_folder=True)
         if found is None:
             raise document.error(

@@ -122,3 +122,9 @@ def test_a_flag_adds_a_pattern_that_may_span_the_whole_line(offconn):
 def test_a_bad_pattern_is_explained(pattern, cause):
     with pytest.raises(InputError, match=f"--syslog-pattern: .*{cause}"):
         load_settings({"syslog_pattern": [pattern]}, environ={"OFFCONN_CONFIG": os.devnull})
+
+
+@pytest.mark.parametrize("port", ["2001-01-01", "1-Jan", "1/1/2001"])
+def test_a_port_that_a_spreadsheet_has_made_a_date_may_be_the_one_that_failed(port):
+    judged = judge("syslog", lines("elm Interface 1/1/1 is not operational"), triangle(port))
+    assert judged == doubted("ambiguous", "elm-oak")

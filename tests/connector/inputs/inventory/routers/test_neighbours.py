@@ -189,3 +189,19 @@ def test_a_missing_library_names_its_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "textfsm", None)
     with pytest.raises(InputError, match=r"offconn\[show\]"):
         read(TEXTS[1])
+
+
+def test_one_table_on_two_dates_is_refused_since_a_moved_cable_would_count_twice(folder):
+    with pytest.raises(InputError, match="another date"):
+        folder({f"ash-2026-03-0{day}.txt": ios(("elm", f"Et{day}", f"Et{day}", "R")) for day in (1, 2)})
+
+
+@pytest.mark.parametrize(
+    ("title", "doubted"),
+    [("Decommissioned", ["e2"]), ("Planned links:", ["e2"]), ("Backbone", []), ("New York", [])],
+)
+def test_links_under_a_title_that_says_they_are_not_built_are_doubted(title, doubted):
+    inventory = read(
+        f"Site A,Port A,Site B\nash,e1,elm\n{title},,\nash,e2,elm\nNorth,,\nash,e3,elm\n", "links.csv"
+    )
+    assert [fact.a_port for fact in inventory.facts if fact.type == "doubt"] == doubted
