@@ -44,7 +44,7 @@ def test_verdicts_and_risks_hold_for_any_batching_and_restarts(seed, monkeypatch
         check_cuts(oracle.usable_at[answer.at], answer)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", [*range(24), 77])  # In the last, a host is in two parts that are left.
 def test_flags_and_groups_hold(seed):
     rng, core = random.Random(seed), CORES[seed % 4] if seed % 8 < 4 else ()
     facts = [("transit",), ("transit", "stars"), ("transit", "shared")][seed % 3]
