@@ -14,7 +14,6 @@ _ROUTER_IMAGE = re.compile(
     r"|srlinux|xrd|routeros|openvswitch|ovs|router|cx|gobgp|openbgpd)(?![a-z])"
 )
 _NAMELESS = re.compile(r"/(rootfs|image)([:@].*)?$")  # as in `openwrt/rootfs`
-_PLAINLY_HOST = re.compile(r"(host|server|client)s?", re.IGNORECASE)  # A group `storage` may be of switches.
 _HOST_IMAGE = re.compile(r"(?<![a-z])(client|host|server|mgmt|multitool)(?![a-z])")
 
 
@@ -57,8 +56,6 @@ def lab_device(name: str, kind: str, image: str, attributes: dict[str, str]) -> 
             )
     elif role_of(role := attributes.get("role", "")) == "host":
         device.unsure = f"it is of a router's kind, but its role is {shown(role)}"
-    elif word := next(filter(_PLAINLY_HOST.fullmatch, words), None):
-        device.unsure = f"it is of a router's kind, but is labelled {shown(word)}"
     return device
 
 

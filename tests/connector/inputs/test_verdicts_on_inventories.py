@@ -180,8 +180,6 @@ def test_pages(result, marks, expected):
         ("{kind: linux, image: ghcr.io/srlinux/client}", "unsure"),
         ("{kind: linux, image: ghcr.io/srlinux/alpine}", "unsure"),
         ("{kind: linux, image: 'openwrt/rootfs:x86-64'}", "passed"),
-        ("{kind: ceos, group: servers}", "unsure"),
-        ("{kind: ceos, group: storage}", "passed"),
         ("{kind: canonical_ubuntu}", "unsure"),
         ("{kind: keysight_ixia-c}", "failed"),
         ("{kind: ceos, labels: {role: server}}", "unsure"),
