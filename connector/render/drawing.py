@@ -80,7 +80,9 @@ class Drawing:
         names = [device.name for device in baseline.devices]
         ends = [(link.a.vertex, link.b.vertex) for link in baseline.graph.by_slot]
         core = [vertex for vertex in baseline.core_vertices if vertex < len(names)]
-        points = lay_out([self._positions.get(name) for name in names], ends, core)
+        devices = baseline.graph.devices
+        planned = [(devices[a].vertex, devices[b].vertex) for a, b, _ in self._new]
+        points = lay_out([self._positions.get(name) for name in names], ends, core, planned)
         low, high = np.zeros(2), points.max(axis=0, initial=0)
         if is_close and len(names) > _MOST_NAMES and self._marked:
             marked = points[[name in self._marked for name in names]]

@@ -9,7 +9,7 @@ from connector.analysis.proof import Change, Path, Proof
 from connector.events import Event, LinkSpec
 from connector.logs import printable
 from connector.render.records import Record, doubt_records, time_fields, verdict_fields
-from connector.render.summary import doubt_lines
+from connector.render.summary import first_doubt_lines
 from connector.render.text import CORE, counted, cut_text, end_time, start_time
 from connector.times import format_time
 from connector.verdicts import Verdict
@@ -72,7 +72,7 @@ def _lines(proof: Proof) -> Iterator[str]:
         yield ""
     yield from (f"{name}: {some(names, _NAMES_SHOWN)}" for name, names in facts.items() if names)
     if proof.is_unsure:
-        yield from doubt_lines(list(proof.misgivings.doubts.values()), "Doubts", _NAMES_SHOWN)
+        yield from first_doubt_lines(list(proof.misgivings.doubts.values()), "Doubts")
     if changes := [change for change in proof.changes if change.before or change.events]:
         yield from ("", "How it came about, the latest change first")
         for change in changes:

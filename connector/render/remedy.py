@@ -7,7 +7,7 @@ from connector.analysis.hardening import Hindrance, Remedy
 from connector.analysis.names import some
 from connector.logs import printable
 from connector.render.records import Record
-from connector.render.summary import DEFAULT_TOP, doubt_lines
+from connector.render.summary import first_doubt_lines
 from connector.render.text import counted, pair_name, section
 from connector.render.violations import what_stands_in_the_way
 
@@ -30,7 +30,7 @@ def remedy_lines(remedy: Remedy) -> Iterator[str]:
         )
         yield ""
     if doubts := {doubt[:3]: doubt for check in remedy.unsure for doubt in check.doubts}:
-        yield from islice(doubt_lines(list(doubts.values()), "Doubts in the way", DEFAULT_TOP), 1, None)
+        yield from islice(first_doubt_lines(list(doubts.values()), "Doubts in the way"), 1, None)
         yield ""
     yield from conclusion_lines(remedy)
 
@@ -50,7 +50,7 @@ def conclusion_lines(remedy: Remedy) -> Iterator[str]:
         yield _quality(remedy)
     for check in remedy.unsure:
         cases = check.at_worst.cases if check.at_worst else ()
-        whom = "".join(f" {pair_name(case.pair)} would fall short." for case in cases)
+        whom = "".join(f" For one, {pair_name(case.pair)} would fall short." for case in cases)
         yield printable(
             f"UNSURE {check.requirement}: that holds as read, but {what_stands_in_the_way(check)}.{whom}"
         )

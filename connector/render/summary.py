@@ -27,6 +27,7 @@ from connector.times import format_duration, format_time
 from connector.verdicts import Answer, Unknown
 
 DEFAULT_TOP = 30
+_FIRST_DOUBTS = 5
 _SHORT_LIST = 10
 
 
@@ -88,6 +89,13 @@ def risk_lines(audit: Audit, top: int) -> Iterator[str]:
 def doubt_lines(doubts: Sequence[Doubt], title: str, top: int) -> Iterator[str]:
     rows = [(one.kind, start_time(one.since), one.occurrences, one.note) for one in doubts]
     yield from section(title, ["kind", "since", ">count", "what, and what settles it"], rows, top)
+
+
+def first_doubt_lines(doubts: Sequence[Doubt], title: str) -> Iterator[str]:
+    """For a command that has no --top, and whose answer a long list would bury."""
+    yield from doubt_lines(doubts[:_FIRST_DOUBTS], title, 0)
+    if len(doubts) > _FIRST_DOUBTS:
+        yield f"  ... and {len(doubts) - _FIRST_DOUBTS:,} more; 'offconn audit --rows doubts' lists all"
 
 
 def scope_text(audit: Audit) -> str:

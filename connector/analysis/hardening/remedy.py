@@ -142,6 +142,10 @@ def _candidates(
         )
     if out := sorted(link.id for link in graph.by_slot if not link.up and link.a.up and link.b.up):
         remedy.notes.append(f"links that are down are taken to stay down: {some(out, 6)}")
+    if graph.links and (lone := sorted(each.name for each in graph.by_vertex if each.up and not each.links)):
+        remedy.notes.append(
+            f"devices with no link are planned for too, unless an event removes them: {some(lone, 6)}"
+        )
     if any(each.with_groups for each in remedy.requirements) and not graph.risks.members:
         remedy.notes.append("no shared-risk group is known, so survives_groups only means connected")
     u: Ints

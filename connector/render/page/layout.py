@@ -18,12 +18,15 @@ _LEAST_UPLINKS = 1.5  # for each device, on average
 
 
 def lay_out(
-    located: Sequence[Point | None], links: Sequence[tuple[int, int]], core: Sequence[int] = ()
+    located: Sequence[Point | None],
+    links: Sequence[tuple[int, int]],
+    core: Sequence[int] = (),
+    planned: Sequence[tuple[int, int]] = (),
 ) -> Array:
     """A row (x, y) in the unit square for each device, y downwards.
 
     Geography is used if it is known for most devices. A fabric is drawn in tiers. Otherwise distance on
-    the map follows hops.
+    the map follows hops, over `planned` links too.
     """
     if len(located) < 2:
         return np.zeros((len(located), 2))
@@ -37,6 +40,9 @@ def lay_out(
     elif tiers := _tiers(neighbours, core):
         points = _in_tiers(tiers, neighbours)
     else:
+        for u, v in planned:
+            neighbours[u].append(v)
+            neighbours[v].append(u)
         points = _part_by_part(neighbours, random)
     points -= points.min(axis=0)
     return np.asarray(points / (points.max() or 1))

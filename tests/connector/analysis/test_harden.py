@@ -143,9 +143,10 @@ def test_an_obstacle_names_what_is_in_the_way_and_each_pair_once():
 
 
 def test_it_says_what_the_plan_takes_for_granted():
-    down = [event(0, "link_down", "a", "b")]
+    down = [event(0, "link_down", "a", "b"), event(0, "device_up", "old")]
     assert library.harden(down, topology=[("a", "b"), ("b", "c")], require="survives_groups").warnings == [
         "links that are down are taken to stay down: a--b",
+        "devices with no link are planned for too, unless an event removes them: old",
         "no shared-risk group is known, so survives_groups only means connected",
     ]
 
