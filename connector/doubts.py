@@ -18,6 +18,7 @@ KINDS = {
     "maybe_host": "a device may not forward",
     "renamed_port": "a lab's router has another name for a port",
     "shared_port": "links that count one each may share a port or a cable",
+    "management_port": "a link that events name is on a management port",
     "spelling": "names differ only in spelling",
     "unknown_member": "a member of a shared-risk group is not in the topology",
     "missing_pages": "an export lacks pages",

@@ -7,7 +7,15 @@ from collections.abc import Mapping
 from functools import cache, lru_cache
 from typing import Any
 
-from connector.ports import breakout_port, is_bundle, is_virtual, loose_key, parent_port
+from connector.ports import (
+    breakout_port,
+    is_bundle,
+    is_management,
+    is_reference,
+    is_virtual,
+    loose_key,
+    parent_port,
+)
 from connector.spelling import likeness
 from connector.topology.claims import Subject
 from connector.topology.effects import ONE_POINT
@@ -32,6 +40,15 @@ def _ends(link: Link) -> tuple[tuple[Device, str | None], ...]:
 
 def _is_logical(link: Link) -> bool:
     return any(port and _socket(port) is None for port in (link.a_port, link.b_port))
+
+
+def _echoes(links: list[Link]) -> list[Link]:
+    """Where each end names its own port and only points at the far one, the links of the end with fewer."""
+    by_side: dict[tuple[bool, bool], list[Link]] = {}
+    for link in links:
+        if link.a_port and link.b_port and link.declared == NEVER and not link.named:
+            by_side.setdefault((is_reference(link.a_port), is_reference(link.b_port)), []).append(link)
+    return min(by_side.get((True, False), []), by_side.get((False, True), []), key=len)
 
 
 class Doubles:
@@ -70,6 +87,7 @@ class Doubles:
                 for device, port in _ends(link):
                     self._check_socket(device, _socket(port), at)
                 self._check_logical(link, at)
+            self._check_management(link, at)
 
     def _on_socket(self, device: Device, socket: str | None) -> set[Link]:
         if (index := self._sockets.get(device)) is None:
@@ -125,7 +143,21 @@ class Doubles:
             f"{listed(logical)} may ride on {listed(cables)}, yet counts as a path; if it does, leave it out"
         )
         suspects = {("out", subject_of(link)) for link in logical if cables}
+        if not suspects and (echoes := _echoes(links)):
+            note = (
+                f"{listed(echoes)} may be another link again, as its other end reports it; "
+                "name both ports as their own devices do"
+            )
+            suspects = {("out", subject_of(link)) for link in echoes}
         graph.doubts.keep("shared_port", about, note, at, suspects)
+
+    def _check_management(self, link: Link, at: int) -> None:
+        ports = [port for _, port in _ends(link) if port and is_management(port)]
+        if ports or self._graph.doubts.holds("management_port", link.id):
+            note = f"{link.id!r} counts as a path, but is on a management port; if it is none, leave it out"
+            is_counted = ports and link.declared == NEVER and link in link.a.links
+            suspects = {("out", subject_of(link))} if is_counted else set()
+            self._graph.doubts.keep("management_port", link.id, note, at, suspects)
 
     def _check_names(self, one: Device, other: Device, at: int) -> None:
         graph, (a, b) = self._graph, sorted((one.name, other.name))

@@ -102,7 +102,8 @@ class LinkStates:
         if event.type in _CREATES_NOTHING:
             graph.changes.unknown[Unknown("link", spec.derived_id() if spec else event.link or "")] += 1
             self._misses.count(subject, ts)
-            self._misses.link_missed(subject, str(subject), is_up, ts)
+            meant = () if is_up else self._misses.links_meant(subject, may_be_new=False)
+            self._misses.link_missed(subject, str(subject), is_up, ts, meant)
             return []
         if spec is None:
             old = graph.tombstones.get(event.link or "")
@@ -122,7 +123,7 @@ class LinkStates:
         link = create_link(graph, spec, is_up, ts)
         self._inventories.count_if_unlisted(link)
         if meant:  # The new link may have replaced one of them.
-            meant = [each for each in meant if isinstance(each, Link) and each in each.a.links]
+            meant = [each for each in meant if not isinstance(each, Link) or each in each.a.links]
         self._misses.link_missed(subject, link.id, is_up, ts, meant)
         return [link]
 

@@ -76,14 +76,17 @@ class Misses:
                 graph.doubts.add("unread", about, f"{about}: {note}", ts, "out", subject_of(each))
                 graph.spellings.clear()
 
-    def links_meant(self, subject: Subject) -> Sequence[Element]:
-        """What a failure of no known link resembles. One of a removed link means just that."""
+    def links_meant(self, subject: Subject, *, may_be_new: bool = True) -> Sequence[Element]:
+        """What a failure of no known link resembles. One of a removed link means just that.
+
+        Events may bring a new link by its failure, unless an inventory lists its device's links.
+        """
         graph = self._graph
         is_removed = find_tombstone(graph, subject.ends(), subject.link) is not None
         return (
             []
             if is_removed and not graph.doubts.was_raised("near_miss", str(subject))
-            else resembled(graph, subject) or sharing_an_end(graph, subject)
+            else resembled(graph, subject) or sharing_an_end(graph, subject, listed_only=may_be_new)
         )
 
     def link_missed(
@@ -111,7 +114,7 @@ class Misses:
         subject = subject_of(link)
         meant = [] if is_up else resembled(graph, subject, link)
         if not (is_up or meant) and link.declared == NEVER:
-            meant = [*sharing_an_end(graph, subject)]
+            meant = sharing_an_end(graph, subject, listed_only=True)
         self.link_missed(subject, link.id, is_up, ts, meant)
         return False
 

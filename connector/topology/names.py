@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from connector.spelling import likeness, squeezed
 from connector.topology.elements import NEVER, Device
@@ -23,6 +24,11 @@ _TRIMMINGS = re.compile(
 def _host(like: str) -> str:
     match = _HOST_AND_DOMAIN.fullmatch(like) if "." in like else None
     return like if match is None else match[1]
+
+
+@lru_cache(maxsize=65_536)
+def _plain(name: str) -> str:
+    return _host(likeness(name))
 
 
 def _stack(host: str) -> str:
@@ -48,8 +54,8 @@ def _shorter(like: str) -> list[str]:
 
 def is_slip(one: str, other: str) -> bool:
     """Whether they differ by one letter too many, too few, wrong or out of place, and by no number."""
-    one, other = sorted((_host(likeness(one)), _host(likeness(other))), key=len)
-    if len(other) < 4 or _NUMBER.findall(one) != _NUMBER.findall(other):
+    one, other = sorted((_plain(one), _plain(other)), key=len)
+    if len(other) < 4 or len(other) > len(one) + 1 or _NUMBER.findall(one) != _NUMBER.findall(other):
         return False
     same = next((place for place, letter in enumerate(one) if letter != other[place]), len(one))
     one, other = one[same:], other[same:]
@@ -64,7 +70,7 @@ def is_short_for(one: str, other: str) -> bool:
     >>> is_short_for("fra", "Frankfurt"), is_short_for("fra01", "fra"), is_short_for("fra1", "fra12")
     (True, True, False)
     """
-    one, other = sorted((_host(likeness(one)), _host(likeness(other))), key=len)
+    one, other = sorted((_plain(one), _plain(other)), key=len)
     rest = other.removeprefix(one)
     return len(one) > 1 and one[-1].isalpha() and rest != other and (rest.isalpha() or rest.isdecimal())
 
@@ -107,7 +113,7 @@ class Names:
             found += self._by_likeness.get(shorter, [])
         if len(found) > 1 and any(each.name == name and each.declared != NEVER for each in found):
             # An inventory's reader has decided whether its `La Grange` may be its `LaGrange`.
-            found = [e for e in found if e.declared == NEVER or _host(likeness(e.name)) == _host(like)]
+            found = [e for e in found if e.declared == NEVER or _plain(e.name) == _host(like)]
         return [device for device in found if device.name != name]
 
     def spellings(self, name: str) -> list[Device]:
@@ -150,14 +156,14 @@ class Names:
 
     def siblings(self, name: str) -> list[Device]:
         """The other members, if this is a stack's. Names alone cannot tell: `leaf-1` has `leaf-2`."""
-        return _others(name, self._in_stack(_stack(_host(likeness(name)))))
+        return _others(name, self._in_stack(_stack(_plain(name))))
 
     def _named(self, host: str) -> list[Device]:
         return self._by_likeness.get(key := squeezed(host), []) + self._by_shorter.get(key, [])
 
     def _in_stack(self, stack: str) -> list[Device]:
         for device in self._devices[self._stacks_read :]:
-            host = _host(likeness(device.name))
+            host = _plain(device.name)
             if (its_stack := _stack(host)) != host:
                 self._by_stack.setdefault(squeezed(its_stack), []).append(device)
         self._stacks_read = len(self._devices)

@@ -114,7 +114,9 @@ class PortGuesses:
                 "this bundle failed, and its members are not known; give the topology each port's bundle, "
                 "or send port_bundled events"
             )
-            return Guess("unclear", note, self._possible_members(device, ts))
+            return Guess(
+                "unclear", note, [*self._in_like_bundle(device, port), *self._possible_members(device, ts)]
+            )
         if is_logical(port) or is_management(port):
             return None
         if links := [link for link, each in ports if each and _may_be_one_socket(port, each)]:
@@ -173,6 +175,16 @@ class PortGuesses:
         )
         mates = {*self._graph.names.siblings(device.name), *cabled} - {device}
         return sorted((each for each in mates if own.isdisjoint(_members(each))), key=lambda each: each.name)
+
+    def _in_like_bundle(self, device: Device, bundle: str) -> list[Link]:
+        """An inventory may give a bundle's number alone, or in another vendor's words."""
+        return [
+            link
+            for link, port in _ports(device)
+            if port
+            for name in (port, *self._graph.bundles.of(device.name, port_key(port)))
+            if is_bundle(name) and _bundle_number(name) == _bundle_number(bundle)
+        ]
 
     def _possible_members(self, device: Device, ts: int) -> list[Link]:
         bundles = self._graph.bundles
@@ -234,6 +246,10 @@ def _cannot_compare(failed: str, listed: str) -> bool:
         number, name = (failed, listed) if failed.isdecimal() else (listed, failed)
         return not name.isdecimal() and (is_reference(number) or is_reference(name) or "/" in name)
     return is_reference(failed) != is_reference(listed)
+
+
+def _bundle_number(name: str) -> list[str]:
+    return re.findall(r"\d+", loose_key(parent_port(name) or name)) or [name]
 
 
 def _members(device: Device) -> set[int]:

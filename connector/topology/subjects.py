@@ -12,6 +12,9 @@ from connector.topology.graph import Graph
 from connector.topology.matching import best_fits, has_ends, ports_confirmed
 from connector.topology.names import is_known, is_short_for, is_slip
 
+# Past this, a hub stands for its links as a suspect, and names that only events gave it are not compared.
+_MOST_NEIGHBOURS = 64
+
 
 def find(graph: Graph, named: Event | Subject) -> list[Element]:
     """The device, or the links, that these fields mean. See `find_links`."""
@@ -84,18 +87,25 @@ def resembled(graph: Graph, subject: Subject, itself: Link | None = None) -> lis
     return [*(_with_like_id(graph, subject.link) or (_with_like_ends(graph, ends, itself) if ends else []))]
 
 
-def sharing_an_end(graph: Graph, subject: Subject) -> list[Link]:
-    """The listed links at either of its devices that no port tells from it. Its far end may be misnamed."""
-    ends = (
-        (graph.devices.get(name or ""), port) for name, port in zip(subject[:2], subject[2:4], strict=True)
-    )
-    return _sorted(
-        link
-        for device, port in ends
-        if device is not None
-        for link in device.links
-        if link.declared != NEVER and not (port and (link.a_port if link.a is device else link.b_port))
-    )
+def sharing_an_end(graph: Graph, subject: Subject, *, listed_only: bool) -> list[Element]:
+    """The links between its devices; else those at either that no port tells from it."""
+    if (ends := subject.ends()) is None:
+        return []
+    if not listed_only and (between := graph.links_between(ends.a, ends.b)):
+        return [*_sorted(between)]
+    found: list[Element] = []
+    for name, port in ((ends.a, ends.a_port), (ends.b, ends.b_port)):
+        device = graph.devices.get(name)
+        if device is None or (listed_only and device.declared == NEVER):
+            continue
+        links = [
+            link
+            for link in device.links
+            if (link.declared != NEVER or not listed_only)
+            and not (port and (link.a_port if link.a is device else link.b_port))
+        ]
+        found += _sorted(links) if len(links) <= _MOST_NEIGHBOURS else [device]
+    return found
 
 
 def _with_like_id(graph: Graph, link_id: str | None) -> list[Link]:
@@ -143,9 +153,12 @@ def _candidates(graph: Graph, name: str, far_name: str) -> list[Device]:
     # A device with one link and no inventory's word for it may be what a misspelling made.
     if known and (known[0].declared != NEVER or len(known[0].links) > 1):
         return known + graph.names.spellings(name)
-    neighbours = (
-        {link.a if link.b is far else link.b for link in far.links if link.declared != NEVER} if far else ()
-    )
+    links = far.links if far else {}
+    neighbours = {
+        link.a if link.b is far else link.b
+        for link in links
+        if link.declared != NEVER or len(links) <= _MOST_NEIGHBOURS
+    } - {device}
     return known + (
         graph.names.resembling(name)
         or [each for each in neighbours if is_slip(name, each.name) or is_short_for(name, each.name)]

@@ -67,6 +67,8 @@ def meaning_of(key: str) -> Meaning | None:
     """
     if key in ("u", "v"):
         return Meaning("a" if key == "u" else "b", "device", 0)
+    if key in ("sport", "dport"):
+        return Meaning("a" if key == "sport" else "b", "port", 0)
     if not 0 < len(key) <= 60:
         return None
     whole: tuple[Side, str] = ("", key)

@@ -66,6 +66,13 @@ def test_a_link_without_ports_may_be_any_at_its_known_end_each_time_that_it_fail
         assert run.levels("ams", "mil") == (2, 2)
 
 
+def test_a_hub_is_suspected_in_place_of_its_many_links():
+    run = Run([("s1", "s2")], worse=lambda kind, about: True)
+    run.play(*inventory_events([LinkSpec("hub", f"s{n}") for n in range(70)], [], 1))
+    run.play(event(2, "link_down", "hub", "192.0.2.7"))
+    assert ([each.device for each in run.network.suspicions()], run.levels("s1", "s2")) == (["hub"], (0, 0))
+
+
 def test_a_doubt_names_its_place_and_its_suspects():
     run = ring()
     run.advance(
@@ -136,6 +143,7 @@ def test_a_failure_that_fits_several_links_may_have_taken_any():
         (("a:Gi0/1.10", "b:Gi0/1.10"), ("a:Gi0/1.20", "b:Gi0/1.20")),
         (("a:et-0/0/1:0", "b:et-0/0/1"), ("a:et-0/0/1:1", "b:et-0/0/2")),
         (("a:xe-0/0/1", "b:xe-0/0/1"), ("a:ae0", "b:ae0")),
+        (("a:Gi0/1", "b:517"), ("a:0011.2233.4455", "b:Gi0/7")),
     ],
 )
 @pytest.mark.parametrize(("worse", "levels"), [(None, (2, 2)), (lambda kind, about: True, (1, 1))])
@@ -145,6 +153,38 @@ def test_links_on_one_port_count_one_each_but_are_doubted(first, second, worse, 
     assert (set(kinds(run)), run.levels("a", "b")) == ({"shared_port"}, levels)
     run.play(event(3, "link_removed", *second))
     assert run.network.open_doubts() == []
+
+
+def test_a_link_on_a_management_port_counts_but_is_doubted():
+    run = Run([("a", "b")], worse=lambda kind, about: True)
+    run.play(event(1, "link_up", "a:Et1", "b:Et1"), event(1, "link_up", "a:Management1", "b:Et48"))
+    assert (kinds(run), run.levels("a", "b")) == (["management_port"], (1, 1))
+    run.play(event(2, "link_removed", "a:Management1", "b:Et48"))
+    assert run.network.open_doubts() == []
+
+
+@pytest.mark.parametrize(
+    ("verb", "ends", "is_doubted"),
+    [
+        ("down", ("ams", "frankfrut"), True),
+        ("down", ("ams", "192.0.2.7"), False),
+        ("failed", ("ams", "192.0.2.7"), True),
+        ("failed", ("ams:Gi0/7", "frankfurt:Gi0/7"), True),
+        ("failed", ("ams:Gi0/7", "customer:Gi0/7"), False),
+    ],
+)
+def test_a_failure_of_a_new_link_where_events_gave_the_topology(verb, ends, is_doubted):
+    run = Run()
+    run.play(event(1, "link_up", "ams:Gi0/1", "frankfurt:Gi0/1"), event(2, f"link_{verb}", *ends))
+    assert kinds(run) == ["near_miss"] * is_doubted
+
+
+@pytest.mark.parametrize(("failed", "levels"), [("ae1", (1, 1)), ("ae2", (2, 2))])
+def test_a_bundle_may_be_the_one_with_its_number(failed, levels):
+    ports = (("Gi0/1", "Port-channel1"), ("Gi0/2", "Port-channel7"))
+    run = ring(*(event(1, "port_bundled", f"frankfurt:{port}", name=name) for port, name in ports))
+    run.play(event(2, "port_down", f"frankfurt:{failed}"))
+    assert run.levels("ams", "mil") == levels
 
 
 def test_a_moved_cable_is_doubted_only_when_its_old_link_is_up_too():
