@@ -147,6 +147,9 @@ class Routing:
         self._changed.update(_pair(router_id, other) for other in self._neighbours.get(router_id, ()))
         self._old_names.append(old_name)
 
+    def awaits_a_dump(self) -> bool:
+        return bool(self._sessions.renewing)
+
     def end_step(self, at: int) -> None:
         if not (self._is_due or self._sessions.renewing):
             return

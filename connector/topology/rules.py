@@ -96,6 +96,10 @@ class Topology:
             self._misses.store()
             self._find_doubts([], dict.fromkeys([*graph.by_vertex, *graph.links.values()]), at)
 
+    def awaits_a_time(self) -> bool:
+        """Whether the end of a step may change something only because time has passed."""
+        return self._routing.awaits_a_dump()
+
     def end_step(self, at: int = 0) -> None:
         graph = self.graph
         self._routing.end_step(at)

@@ -257,7 +257,7 @@ class Network:
             outcome,
             lambda at: self._end_step(times, at, outcome),
             earliest=times[-1] if times else self.last_step or 0,
-            ends_every_step=self._trace is not None,
+            must_end_steps=lambda: self._trace is not None or self._topology.awaits_a_time(),
         )
 
     def _ask(self, event: Event, ts: int) -> None:

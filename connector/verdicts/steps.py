@@ -19,22 +19,25 @@ def apply_steps(
     end_step: Callable[[int], None],
     *,
     earliest: int,
-    ends_every_step: bool,
+    must_end_steps: Callable[[], bool],
 ) -> None:
-    """Apply whole steps, and add their times to `times`."""
+    """Apply whole steps, and add their times to `times`.
+
+    A step of plain flaps needs no `end_step`, unless after the one before it we `must_end_steps`.
+    """
     entries = entries if isinstance(entries, Sequence) else list(entries)
     done = 0
 
     def apply_singly(stop: int) -> None:
         first = entries[done - 1][0] if done else earliest
-        _apply_singly(graph, handlers, entries[done:stop], times, outcome, end_step, first, ends_every_step)
+        _apply_singly(graph, handlers, entries[done:stop], times, outcome, end_step, first, must_end_steps)
 
-    if len(entries) >= SHORTEST_RUN and not ends_every_step:
+    if len(entries) >= SHORTEST_RUN:
         flaps = Flaps(graph, Entries.of(entries))
         for start, stop in flaps.runs():
             apply_singly(start)
             done = start
-            if flaps.apply(start, stop, times):
+            if not must_end_steps() and flaps.apply(start, stop, times):
                 done = stop
     apply_singly(len(entries))
 
@@ -47,12 +50,11 @@ def _apply_singly(
     outcome: Outcome,
     end_step: Callable[[int], None],
     earliest: int,
-    ends_every_step: bool,
+    must_end_steps: Callable[[], bool],
 ) -> None:
     """The usual entry is a timely flap of a link that was spelt that way before.
 
-    It is done here as `Graph.set_link` would, and a step of nothing else needs no `end_step`, unless
-    `ends_every_step`.
+    It is done here as `Graph.set_link` would.
     """
     state_of, link_of, crowded, usable = FLAPS.get, graph.spellings.get, graph.crowded, graph.usable
     log, touch, refresh = graph.changes.log.append, graph.changes.links.add, graph.refresh
@@ -67,7 +69,7 @@ def _apply_singly(
                 times.append(step)
             elif step != NEVER:
                 end_step(step)
-                needs_ending = ends_every_step
+                needs_ending = must_end_steps()
             step = earliest = at
         up = state_of(event.type)
         link = None if up is None else link_of((event.a, event.a_port, event.b, event.b_port, event.link))

@@ -6,14 +6,16 @@ from datetime import tzinfo
 
 from connector.events import Event
 from connector.inputs.eventlog.log import shared
+from connector.times import parse_time
 
 MAX_REMEMBERED = 500_000
 _PIECE = 2**19  # characters; what is made of one stays in the processor's cache
 _WORTH_NUMPY = 2**14  # characters
 _BLANK = b"\xff"  # No UTF-8 text holds it.
 _BLANKS = re.compile(_BLANK + b"+")
-_PROBE = 1_234_567_890_123_456_789
-_PROBE_TIME = b'"ts":%d' % _PROBE
+# It names no zone, so it also shows whether the rest of a line bears on how its time is read.
+_PROBE = "2009-02-13T12:34:56.123456789"
+_PROBE_FIELD = f'"ts":"{_PROBE}"'.encode()
 
 
 def pieces(text: str) -> Iterator[str]:
@@ -32,6 +34,7 @@ class RepeatedLines(dict[bytes, Event | None]):
     def __init__(self, decode: Callable[[str], list[Event]], timezone: tzinfo) -> None:
         self._decode = decode
         self._timezone = timezone
+        self._probe_time = parse_time(_PROBE, timezone)
 
     def read(self, piece: str) -> tuple[list[Event | None], list[int]]:
         """The shared event and the time of each line. None for one that must be read by itself."""
@@ -47,13 +50,13 @@ class RepeatedLines(dict[bytes, Event | None]):
         return [None] * (piece.count("\n") + 1), []
 
     def __missing__(self, line: bytes) -> Event | None:
-        if _BLANK not in line:
+        if _BLANK not in line or not line.lstrip().startswith(b"{"):
             return None
         if (narrowed := _BLANKS.sub(_BLANK, line)) != line:  # Times differ in their lengths.
             event = self[narrowed]
         else:
-            events = self._decode(line.replace(_BLANK, _PROBE_TIME).decode())
+            events = self._decode(line.replace(_BLANK, _PROBE_FIELD).decode())
             # The probe shows that what was cut out is the event's own time, and not a part of something else.
-            event = shared(events[0]) if len(events) == 1 and events[0].ts == _PROBE else None
+            event = shared(events[0]) if len(events) == 1 and events[0].ts == self._probe_time else None
         self[line] = event
         return event

@@ -7,7 +7,7 @@ from itertools import groupby
 import pytest
 
 from connector.entries import Entries
-from connector.times import MAX_TIME
+from connector.times import MAX_TIME, SECOND
 from connector.verdicts import Network, flaps, steps
 from tests.connector.verdicts.memory import Run, batches, event
 from tests.oracle import Oracle, random_story
@@ -85,3 +85,22 @@ def test_steps_out_of_order_are_refused_among_flaps(applied):
     network.advance([(1, up, None), (2, up, None)])
     with pytest.raises(ValueError, match="comes after"):
         network.advance([(at, up, None) for at in (3, 4, 5, 6, 8, 7, 9, 10, 11)])
+
+
+@pytest.mark.parametrize("longest", [1, 3, 50])
+def test_a_step_of_flaps_ends_what_a_new_session_has_not_repeated_in_time(longest, applied):
+    down, up = (event(MAX_TIME, kind, "x", "y") for kind in ("link_down", "link_up"))
+    story = [
+        *((1, event(MAX_TIME, "adjacency_up", *ends, source="s")) for ends in ("ab", "ba", "bc", "cb")),
+        *((second, up) for second in (1, 2)),
+        (100, event(MAX_TIME, "source_up", source="s")),
+        (101, event(MAX_TIME, "adjacency_up", "a", "b", source="s")),
+        (102, event(MAX_TIME, "adjacency_up", "b", "a", source="s")),
+        *((second, up if second % 2 else down) for second in range(150, 180)),
+    ]
+    run = Run([("a", "c")])
+    for batch in batches(
+        [(second * SECOND, each, None) for second, each in story], random.Random(0), longest
+    ):
+        run.advance(batch)
+    assert (run.current["a", "c"].since, run.levels("a", "c")) == (161 * SECOND, (0, 0))

@@ -67,6 +67,23 @@ def test_times_without_a_zone_follow_its_clock_changes():
     assert read_events([Document("f", text)], FileOptions(timezone=zone)).times == times
 
 
+@pytest.mark.parametrize(
+    "line",
+    [
+        '{%s, "timezone": "Asia/Tokyo"}',
+        '{"tz": "+03:00", %s}',
+        '[{%s}, {"ts_ms": 5}]',
+        '[{%s, "note": "n"}]',
+    ],
+)
+def test_a_line_means_in_a_long_log_what_it_means_in_a_short_one(line):
+    first = '{"ts": 5, "type": "heartbeat"}'
+    line %= '"ts": "2026-03-01 12:00:00", "type": "device_down", "device": "x"'
+    short, long = log_of([first, line]), log_of([first, *[line] * 700])
+    assert long.events[1:] == short.events[1:] * 700
+    assert long.skipped == {reason: 700 * count for reason, count in short.skipped.items()}
+
+
 def test_other_lines_among_repeated_ones_keep_their_places():
     lines = list(map(json.dumps, flaps(format_time)))
     ts = json.loads(lines[300])["ts"]
