@@ -1,5 +1,6 @@
 """How far one partition has been read, and what of it an earlier run has already applied."""
 
+import math
 from collections import deque
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -28,6 +29,7 @@ class Cursor:
         self.position = stored.first_unapplied  # the next offset to read
         self.end = self.position
         self.progress = Progress()
+        self.cut_off = math.inf  # a one-off run reads nothing that came after this moment
         self.clocks = Clocks(stored.clocks)
         self._applied_before = stored.next
         self._reopen = deque(stored.open)
@@ -62,10 +64,10 @@ class Cursor:
                 self._sightings.append(_Sighting(end, answered, asked))
             self._update_progress()
 
-    def finish_at_end(self, drained: int) -> None:
+    def finish_at_end(self, asked: int, drained: int) -> None:
         """Read nothing past the present end, and from there on count as silent until `drained`."""
         if self._finish is None:
-            self._finish = _Sighting(self.end, drained, drained)
+            self._finish, self.cut_off = _Sighting(self.end, drained, drained), asked
             self._sightings.append(self._finish)
             self._update_progress()
 

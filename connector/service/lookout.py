@@ -88,16 +88,16 @@ class Lookout:
         return records, intake.skipped
 
     def watermark(self, clock: Clock) -> float:
-        """As the scope's, but never past the moment from which a transaction has held records back."""
-        held = min((_on_wall(hold.since, clock) for hold in self.holds.values()), default=math.inf)
-        return min(self._scope.watermark(clock), held - self._settings.lateness)
+        """As the scope's, but never past a moment from which records stay unread."""
+        unread = min((_on_wall(moment, clock) for moment in self._unread_from()), default=math.inf)
+        return min(self._scope.watermark(clock), unread - self._settings.lateness)
 
     def judge(self, clock: Clock) -> list[str]:
         """Bring staleness up to date, and return why verdicts may be out of date."""
         freshness, silence = self._freshness, self._settings.silence
         freshness.include(self._scope.networks, clock.wall)
         drained = self._drained(clock)
-        if changed := freshness.judge(drained, clock.wall):
+        if changed := freshness.judge(drained, self._now(drained, clock)):
             self._news |= changed
             self._is_urgent = True
             self._show(changed)
@@ -124,7 +124,8 @@ class Lookout:
         self._metrics.gaps.inc(sum(gap.until is None for gap in found))
         if committed is not None:
             found += self._losses.take_gaps()
-        is_behind = self._is_held or clock.wall - self._drained(clock) > _LONGEST_DELAY
+        drained = self._drained(clock)
+        is_behind = self._is_held or self._now(drained, clock) - drained > _LONGEST_DELAY
         if is_behind != self._is_behind:
             self._is_behind, self._next_refresh = is_behind, 0
         names: set[str] = set()
@@ -150,7 +151,16 @@ class Lookout:
     def _drained(self, clock: Clock) -> float:
         """All that the log held at this time of day has been read."""
         read = [cursor.progress.drained for cursor in self._scope.cursors.values()]
-        return _on_wall(min([*read, *(hold.since for hold in self.holds.values())], default=0), clock)
+        return _on_wall(min([*read, *self._unread_from()], default=0), clock)
+
+    def _unread_from(self) -> list[float]:
+        """Since when transactions hold records back, and when a one-off run took the ends to read up to."""
+        cut_off = [cursor.cut_off for cursor in self._scope.cursors.values() if cursor.is_finishing]
+        return [*cut_off, *(hold.since for hold in self.holds.values())]
+
+    def _now(self, drained: float, clock: Clock) -> int:
+        """A one-off run is judged as of the ends that it has reached, however long that took."""
+        return int(drained) if self.is_ending and math.isfinite(drained) else clock.wall
 
     def _unread_among(self, chunk: Chunk) -> list[tuple[int, int]]:
         return [span for span in chunk.removed if self._scope.cursors[chunk.partition].lacks(*span)]

@@ -124,7 +124,7 @@ class Service:
                 cursor.sight_end(survey.ends.get(cursor.partition, cursor.end), silent, answered)
                 if self._errand.until_caught_up:
                     cursor.finish_at_end(
-                        answered + settings.max_clock_skew + settings.window + settings.lateness
+                        asked, answered + settings.max_clock_skew + settings.window + settings.lateness
                     )
         pace.surveyed(answered, not shares.is_whole or any(share.scope.waiting for share in shares))
 

@@ -59,7 +59,7 @@ def open_scope(log, body=None, calls=None, accept_gap=False, beginning=0, topic_
     scope.adopt(dict.fromkeys(log, beginning), Survey({"t": topic_id}, ends, ends), accept_gap)
     for partition, cursor in scope.cursors.items():
         cursor.sight_end(ends[partition], 0, 0)
-        cursor.finish_at_end(DAY)
+        cursor.finish_at_end(0, DAY)
     return scope
 
 

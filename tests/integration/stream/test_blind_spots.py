@@ -14,7 +14,7 @@ from connector.cli.run import run_connector
 from connector.errors import ServerError
 from connector.metrics import Metrics
 from connector.servers import KafkaServer
-from connector.service import lookout, pulse
+from connector.service import lookout, pulse, writer
 from connector.store.connection import Connection, Transaction
 from connector.store.freshness import read_gaps
 from connector.times import MILLISECOND, SECOND, format_time
@@ -289,6 +289,23 @@ def test_a_one_off_run_says_that_a_transaction_hides_records(settings, graph, to
         assert "open transaction" in offconn("run", "--until-caught-up", env=server_env).stderr
         assert statuses(graph)["default"]["stale"]
         producer.commit_transaction()
+
+
+def test_a_long_one_off_run_speaks_of_the_moment_at_which_it_began(settings, graph, monkeypatch):
+    commit, committing = writer.commit_batch, []
+
+    def slow_commit(*arguments):
+        committing.append(time.time())
+        time.sleep(1.5)
+        commit(*arguments)
+
+    monkeypatch.setattr(lookout, "_LONGEST_DELAY", SECOND)
+    monkeypatch.setattr(writer, "commit_batch", slow_commit)
+    send(settings(), flaps(0))
+    run_connector(settings(**QUICK, max_clock_skew="0s"))
+    found = statuses(graph)["default"]
+    assert found["as_of"] < committing[0]
+    assert not found["stale"]
 
 
 def test_status_sees_that_a_topic_was_made_again(settings, graph, topic, offconn, server_env):
