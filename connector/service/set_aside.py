@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from operator import attrgetter
 
 from connector.broker import Chunk
@@ -40,13 +40,14 @@ class SetAside:
             text = (letter.value if letter.item else record.value or b"").decode(errors="replace")
             first = bisect_left(arrivals, letter.offset, key=_offset)
             after = bisect_right(arrivals, letter.offset, key=_offset)
-            # The port that a single message names has become a doubt, which is more exact than a gap.
-            is_doubted = first < after and not letter.item and not text.lstrip().startswith("[")
-            if is_doubted or not _may_take_a_path(text):
+            if not _may_take_a_path(text):
                 continue
+            # What a single message names has become a doubt, which is more exact than a gap.
+            is_single = not letter.item and not text.lstrip().startswith("[")
+            doubted = {each.event.network for each in arrivals[first:after] if is_single}
             stamp = min(now, record.timestamp * MILLISECOND) if record.timestamp >= 0 else now
             own_times = self._times_in(text, stamp, now)
-            for network in self._networks_in(text):
+            for network in self._networks_in(text) - doubted:
                 last_step = self._networks[network].last_step if network in self._networks else None
                 times = own_times or [
                     arrivals[first - 1].ts if first else last_step or stamp,
@@ -69,7 +70,7 @@ class SetAside:
             times.append(stamp)
         return times if max(times, default=0) <= now else []
 
-    def _networks_in(self, text: str) -> Collection[str]:
+    def _networks_in(self, text: str) -> set[str]:
         named = [name for each in _NETWORKS.findall(text) if isinstance(name := _parsed(each), str)]
         if len(named) >= max(1, len(_TYPES.findall(text))):
             return set(named)

@@ -237,9 +237,11 @@ def test_a_record_that_is_set_aside_leaves_a_gap_if_it_may_tell_of_a_failure(
     send(settings(), records)
     for _ in range(2):
         run_connector(settings())
-        unnamed = [span(4, 4), span(6, 6), span(7, 8)]
+        unnamed = [span(6, 6), span(7, 8)]
         assert [gap[:2] for gap in gaps(settings())] == [span(1, 1), span(3, 3), *unnamed]
-        assert [gap[:2] for gap in gaps(settings(), "other")] == sorted([span(5, 5), *unnamed])
+        assert [gap[:2] for gap in gaps(settings(), "other")] == [span(4, 4), span(5, 5), *unnamed]
+    # The record that was cut short still names its link.
+    assert graph.rows("MATCH (d:Doubt) RETURN d.network, d.about") == [("default", "a--b")]
 
     def ask(*question):
         flags = ("--neo4j", settings().neo4j, "--network", "default", "--require", "connected")
