@@ -29,6 +29,7 @@ class Cursor:
         self.position = stored.first_unapplied  # the next offset to read
         self.end = self.position
         self.progress = Progress()
+        self.newest: tuple[int, int] | None = None  # the latest event's time, and its record's
         self.cut_off = math.inf  # a one-off run reads nothing that came after this moment
         self.clocks = Clocks(stored.clocks)
         self._applied_before = stored.next

@@ -1,7 +1,9 @@
 """From records to the events that wait in windows, or to dead letters."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from operator import attrgetter
 
 from connector.broker import DeadLetter, KafkaRecord
 from connector.config import Settings
@@ -15,6 +17,9 @@ from connector.windows import Arrival, Clock
 
 # However old a backlog says it is, the other partitions get this long to show what they hold.
 _LEAST_WAIT = 5 * SECOND
+
+_time = attrgetter("ts")
+_offset = attrgetter("offset")
 
 
 @dataclass(slots=True)
@@ -33,6 +38,7 @@ def decode_records(
     partition, arrivals, wall = cursor.partition, intake.arrivals, clock.wall
     seen = _first_seen(records[-1], cursor, settings, clock)
     clocks, read_before = cursor.clocks, cursor.furthest
+    undated: list[int] = []  # the arrivals that have only their record's time
     for record in records:
         offset = record.offset
         stamp = record.timestamp * MILLISECOND if record.timestamp >= 0 else None
@@ -64,8 +70,9 @@ def decode_records(
         for item, event in enumerate(events, start=int(len(events) > 1)):
             if wanted is not None and item not in wanted:
                 continue
-            if event.type == "unread" and not UNDATED < event.ts <= latest:
+            if event.type == "unread" and (event.ts == stamp or not UNDATED < event.ts <= latest):
                 event.ts = min(wall, stamp or wall)
+                undated.append(len(arrivals))
             if event.ts <= latest:
                 due = seen if event.ts <= wall else clock.steady + event.ts - wall
                 arrivals.append(Arrival(event.ts, partition, offset, item, due, event))
@@ -79,8 +86,38 @@ def decode_records(
                     DeadLetter.of(partition, offset, item, reason, event.to_json().encode())
                 )
             if (unread := _unread_failure(event, min(wall, stamp or wall))) is not None:
+                undated.append(len(arrivals))
                 arrivals.append(Arrival(unread.ts, partition, offset, item, seen, unread))
+    _date_by_place(arrivals, undated, records, cursor)
     return intake
+
+
+def _date_by_place(
+    arrivals: list[Arrival], undated: list[int], records: Sequence[KafkaRecord], cursor: Cursor
+) -> None:
+    """Set these as far behind their records as the newest event was behind its own.
+
+    In a replay, a record's own time is today, and an event of today would make all the rest late.
+    """
+
+    def note(dated: Sequence[Arrival]) -> None:
+        newest = max(reversed(dated), key=_time, default=None)
+        if newest and (cursor.newest is None or newest.ts >= cursor.newest[0]):
+            record = records[bisect_left(records, newest.offset, key=_offset)]
+            cursor.newest = newest.ts, record.timestamp * MILLISECOND
+
+    if undated and cursor.newest is None:
+        skipped = set(undated)
+        note([each for index, each in enumerate(arrivals) if index not in skipped][:1])
+    start = 0
+    for index in undated:
+        note(arrivals[start:index])
+        start, arrival = index + 1, arrivals[index]
+        if cursor.newest:
+            ts, stamp = cursor.newest
+            arrival.event.ts = min(arrival.ts, ts + max(0, arrival.ts - stamp))
+            arrivals[index] = arrival._replace(ts=arrival.event.ts)
+    note(arrivals[start:])
 
 
 def _unread_failure(event: Event, ts: int) -> Event | None:

@@ -124,6 +124,26 @@ def test_a_partition_delivered_whole_before_the_other_fits_a_small_buffer(settin
     assert graph.intervals() == intervals_of(events)
 
 
+@pytest.mark.parametrize("is_first_after_a_restart", [False, True])
+def test_a_failure_with_a_stray_date_is_doubted_at_its_place_in_a_replay(
+    is_first_after_a_restart, settings, graph
+):
+    ports = {"a_port": "et-0/0/1", "b_port": "et-0/0/2"}
+    events = [watch(START), *(link("up", START + 600 * n, **ports) for n in range(3))]
+    events.append(link("down", START + 1800, **ports))
+    strays = [link("down", date, **ports) for date in ("9999-01-01T00:00:00Z", int(time.time()) + 86_400)]
+    send(settings(), events[:2])
+    if is_first_after_a_restart:
+        run_connector(settings())
+    send(settings(), [*strays, *events[2:4]])
+    run_connector(settings())
+    send(settings(), events[4:])
+    assert run_connector(settings()).late == 0
+    assert graph.intervals() == intervals_of(events)
+    [(since,)] = graph.rows("MATCH (doubt:Doubt) RETURN min(doubt.since.epochSeconds)")
+    assert START <= since <= START + 600
+
+
 def test_stray_dates_leave_later_events_on_time_also_after_a_restart(settings, graph):
     now = int(time.time())
     dates = [now + 86_400, "9999-01-01T00:00:00Z", now * 2]
