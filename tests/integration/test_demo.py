@@ -52,7 +52,7 @@ def check_the_answers(story):
     words = " ".join(story.split())
     assert "The failures are simulated" in words
     assert "kind name cuts_off device DK 3 " in words  # NO, SE and FI hang on Denmark.
-    assert "triconnected true true true true true " in words  # NL and IT.
+    assert "triconnected fresh true true true true true true " in words  # NL and IT.
     assert "since until edge_connectivity vertex_connectivity cut_links cut_devices 20" in words
     assert "Irish landing duct IE (core) " in words
     assert re.search(r" MT \S+ \S+ IT IT--MT ", words)
