@@ -13,18 +13,13 @@ import numpy as np
 
 from connector.analysis.baseline import Baseline, Failure, Move, Sweep
 from connector.analysis.searches import Loss, Search, Searches
-from connector.analysis.story import Progress
 from connector.analysis.surroundings import Surroundings, Works
 from connector.verdicts.arrays import Bools, Ints, distinct, find_all, pack, spread, unpack
 from connector.verdicts.timeline import KINDS
 
 
 def find_losses(
-    baseline: Baseline,
-    failures: Sequence[Failure],
-    under_way: Sequence[Works],
-    cap: int,
-    on_progress: Progress,
+    baseline: Baseline, failures: Sequence[Failure], under_way: Sequence[Works], cap: int
 ) -> list[Loss]:
     """`under_way` is by moment, and empty at 0. A loss also ends where its pair's own work starts or ends."""
     points, levels = _lowered(Sweep(baseline, failures, under_way[1:]), cap)
@@ -49,7 +44,6 @@ def find_losses(
             [pairs[firsts], moments[firsts], lengths, starts, counts, levels[firsts, 0]]
         ).tolist()
     ]
-    on_progress(0)
     return _side_by_side(baseline, failures, searches, pairs[firsts], levels[firsts], cap)
 
 

@@ -52,14 +52,15 @@ def forecast(
     names: dict[Request, str] = {}
     for start, end in _stretches(story, spans):
         replay.skip(start)
-        baseline, works = baseline_of(graph), []
+        baseline, works, ending = baseline_of(graph), [], 0
         for request in requests:
             since, until = max(start, request.start), request.end if end is None else min(end, request.end)
             if since < until and (elements := _named(graph, request, may_lack=True)):
                 name = names.setdefault(request, _name(request, elements))
                 works.append(Work(name, since, until, baseline.own(elements)))
-                on_progress(until == request.end)
-        stages.append(stage_of(baseline, works, start, end, on_progress))
+                ending += until == request.end
+        stages.append(stage_of(baseline, works, start, end))
+        on_progress(ending)
     # What was not there to take out must at least be there in the end, or it was misnamed.
     replay.skip()
     listed = [

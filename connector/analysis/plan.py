@@ -13,7 +13,6 @@ from connector.analysis.baseline import Baseline, Failure, Sweep
 from connector.analysis.causes import find_losses
 from connector.analysis.exposure import level_of
 from connector.analysis.requirements import Case, Check, Requirement, Violation, joined, unbroken
-from connector.analysis.story import Progress, unheeded
 from connector.analysis.surroundings import Works
 from connector.verdicts import Pair, Verdict
 
@@ -48,15 +47,13 @@ class Stage:
     findings: list[Finding]  # by pair, then by time
 
 
-def stage_of(
-    baseline: Baseline, works: Sequence[Work], start: int, end: int | None, on_progress: Progress = unheeded
-) -> Stage:
+def stage_of(baseline: Baseline, works: Sequence[Work], start: int, end: int | None) -> Stage:
     before = [verdict._replace(since=start) for verdict in baseline.usual()]
-    return Stage(baseline, works, start, end, before, _findings(baseline, works, before, 3, on_progress))
+    return Stage(baseline, works, start, end, before, _findings(baseline, works, before, 3))
 
 
 def _findings(
-    baseline: Baseline, works: Sequence[Work], before: Sequence[Verdict], cap: int, on_progress: Progress
+    baseline: Baseline, works: Sequence[Work], before: Sequence[Verdict], cap: int
 ) -> list[Finding]:
     toggles: defaultdict[int, Works] = defaultdict(frozenset)
     for position, work in enumerate(works):
@@ -66,7 +63,7 @@ def _findings(
     times = sorted(toggles)
     under_way = list(accumulate((toggles[time] for time in times[:-1]), xor, initial=frozenset[int]()))
     failures = [work.failure for work in works]
-    losses = find_losses(baseline, failures, under_way, cap, on_progress)
+    losses = find_losses(baseline, failures, under_way, cap)
     if not losses:
         return []
     pairs, moments = np.array([loss[:2] for loss in losses]).T
@@ -149,7 +146,7 @@ def _group_lapses(stage: Stage) -> list[Violation]:
         for number, (before, verdict) in enumerate(zip(stage.before, usual, strict=True)):
             if before.edge_connectivity and not verdict.edge_connectivity and number not in exempt:
                 lapses.append(Violation(stage.start, stage.end, before, (), groups))
-        for during, _, works, is_own_work in _findings(baseline, stage.works, usual, 1, unheeded):
+        for during, _, works, is_own_work in _findings(baseline, stage.works, usual, 1):
             if not is_own_work and (number := index[during.a, during.b]) not in exempt:
                 lapses.append(
                     Violation(during.since, during.until, _at(stage, number, during), works, groups)

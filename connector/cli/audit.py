@@ -53,9 +53,10 @@ def command(
     """
     job = reports.job_of(settings, files, live, output_format, level)
     job.guard_output(html)
-    run = run_audit(job, since, until, trace=html is not None)
-    if html:
-        html.write_text(run.page(), encoding="utf-8")
+    with reports.working():
+        run = run_audit(job, since, until, trace=html is not None)
+        if html:
+            html.write_text(run.page(), encoding="utf-8")
     if output_format in ("jsonl", "csv"):
         _print_records(run, rows, output_format)
     elif output_format != "junit":

@@ -48,7 +48,8 @@ def command(
             "Name one device or two; if one is named like a file, give files with --events."
         )
     job = reports.job_of(settings, files, live, output_format)
-    proof = run_explain(job, devices[0], devices[1] if len(devices) > 1 else None, at).proof
+    with reports.working():
+        proof = run_explain(job, devices[0], devices[1] if len(devices) > 1 else None, at).proof
     if output_format == "jsonl":
         write_jsonl([proof_record(proof)], sys.stdout)
     else:

@@ -63,9 +63,10 @@ def command(
     """
     job = reports.job_of(settings, files, live, output_format)
     job.guard_output(html, candidates)
-    run = run_harden(job, candidates, minimize, allow_parallel, time_limit)
-    if html:
-        html.write_text(run.page(), encoding="utf-8")
+    with reports.working():
+        run = run_harden(job, candidates, minimize, allow_parallel, time_limit)
+        if html:
+            html.write_text(run.page(), encoding="utf-8")
     if output_format == "summary":
         reports.print_lines(remedy_lines(run.remedy))
     else:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from connector.cli.progress import progress
+from connector.cli.progress import clear_line, timed
 from connector.config import Settings
 from connector.inputs.eventlog import EventLog, read_events
 from connector.inputs.inventory import Inventory, load_inventory
@@ -21,7 +21,7 @@ def load_events(
 ) -> EventLog:
     """The files' events after `--topology`, which is dated `start` if there are no events."""
     options = read_options(settings, start=start, spell_out=spell_out)
-    with progress("reading", len(paths), "files") as bar:
+    with timed("reading", len(paths), "files") as bar:
         log = read_events(paths, options, lambda done: bar.update(done - bar.n))
     tell(log.notes)
     tell(f"skipped {reason}: {count:,}" for reason, count in log.skipped.items())
@@ -42,4 +42,5 @@ def tell(notes: Iterable[str]) -> None:
         if logging_json():
             _log.warning("%s", note)
         elif _log.isEnabledFor(logging.WARNING):
+            clear_line()
             click.echo(f"offconn: {printable(note)}", err=True)

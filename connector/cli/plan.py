@@ -44,7 +44,8 @@ def command(
     offconn plan works.csv --neo4j bolt://localhost:7687 --require connected
     """
     job = reports.job_of(settings, files, live, output_format, level)
-    run = run_plan(job, plan_file, allow_existing)
+    with reports.working():
+        run = run_plan(job, plan_file, allow_existing)
     if output_format == "summary":
         reports.print_lines(plan_lines(run.forecast, job.links_only, top))
     elif output_format != "junit":

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
 import click
@@ -12,7 +12,7 @@ from connector.analysis.requirements import Check, overall
 from connector.cli import options
 from connector.cli.inputs import tell
 from connector.cli.options import Command
-from connector.cli.progress import progress
+from connector.cli.progress import timed
 from connector.config import Settings
 from connector.render.records import Record, write_csv, write_jsonl
 from connector.render.summary import DEFAULT_TOP
@@ -31,7 +31,7 @@ class _Terminal(Observer):
     def progress(
         self, description: str, total: float | None, unit: str
     ) -> Iterator[Callable[[float], object]]:
-        with progress(description, total, unit) as bar:
+        with timed(description, total, unit) as bar:
             yield bar.update
 
 
@@ -105,8 +105,15 @@ def job_of(
     return Job(settings, files, live, level=level, observer=_Terminal())
 
 
+def working() -> AbstractContextManager[object]:
+    """Shows that time passes between the steps that have bars of their own."""
+    return timed("working")
+
+
 def print_lines(lines: Iterable[str]) -> None:
-    sys.stdout.writelines(f"{line}\n" for line in lines)
+    with working():
+        texts = [f"{line}\n" for line in lines]
+    sys.stdout.writelines(texts)
 
 
 def print_records(output_format: str, fields: Sequence[str], records: Iterable[Record]) -> None:

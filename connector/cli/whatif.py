@@ -63,7 +63,8 @@ def command(
     """
     job = reports.job_of(settings, files, live, output_format, level)
     asks_for_groups = reports.is_given("groups") or reports.is_given("group_by")
-    run = run_whatif(job, fail, failures, allow_existing, asks_for_groups)
+    with reports.working():
+        run = run_whatif(job, fail, failures, allow_existing, asks_for_groups)
     if output_format == "summary":
         reports.print_lines(whatif_lines(run.ranking, top, failures))
     elif output_format != "junit":

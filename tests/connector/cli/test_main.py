@@ -1,8 +1,10 @@
 import errno
 import json
 import os
+import queue
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import click
 import pytest
@@ -10,7 +12,7 @@ import pytest
 from connector import cli
 from connector.cli import options
 from connector.cli.options import with_settings
-from connector.cli.progress import progress
+from connector.cli.progress import progress, timed
 from connector.errors import InputError, ServerError
 
 
@@ -141,3 +143,19 @@ def test_a_progress_bar_shows_on_a_terminal_only(capsys, monkeypatch, terminal):
         bar.update(5)
     output = capsys.readouterr()
     assert (output.out, "solving" in output.err) == ("", terminal)
+
+
+def test_a_bar_appears_within_one_long_step_and_gives_the_line_back(monkeypatch):
+    drawn = queue.SimpleQueue()
+    monkeypatch.setattr("connector.cli.progress._QUIET_SECONDS", 0.01)
+    monkeypatch.setattr("connector.cli.progress._TICK_SECONDS", 0.01)
+    monkeypatch.setattr(sys, "stderr", SimpleNamespace(write=drawn.put, flush=int, isatty=lambda: True))
+
+    def wait_for(text):
+        while text not in drawn.get(timeout=60):
+            pass
+
+    with timed("working"):
+        with timed("checking", 10, "works"):
+            wait_for("checking")
+        wait_for("working: ")
