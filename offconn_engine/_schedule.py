@@ -5,6 +5,7 @@ long the sequence is, and bounds the memory. Blocks do not depend on the number 
 neither do the results.
 """
 
+import sys
 import threading
 from collections import defaultdict
 from collections.abc import Callable
@@ -40,6 +41,18 @@ Worker = TypeVar("Worker", bound=Recursion)
 
 # Making the work arrays is most of a small job, so quick jobs leave theirs here for the next.
 SPARE_WORKSPACES: defaultdict[tuple[type, Kind, int], list[tuple[Timeline, Any]]] = defaultdict(list)
+
+
+def _affordable_threads(size: int) -> int:
+    """How many copies of a graph of this many vertices and edges may be made without being asked for."""
+    count = max(2, _tuning.DEFAULT_THREADS_BUDGET // size)
+    if sys.platform != "win32":
+        import resource
+
+        limit, _ = resource.getrlimit(resource.RLIMIT_AS)
+        if limit != resource.RLIM_INFINITY:
+            count = min(count, max(1, limit // (_tuning.ADDRESSES_PER_ITEM * size)))
+    return count
 
 
 class Schedule(Generic[Worker]):
@@ -89,7 +102,7 @@ class Schedule(Generic[Worker]):
         """The main thread only waits, so that it sees Ctrl-C at once."""
         self._start_large(cuts)
         if spares_memory:
-            count = min(count, max(2, _tuning.DEFAULT_THREADS_BUDGET // (1 + self._timeline.size())))
+            count = min(count, _affordable_threads(1 + self._timeline.size()))
         workers = [self._new_worker() for _ in range(min(count, self._blocks_left()))]
         reading = threading.Lock()
 

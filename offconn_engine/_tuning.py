@@ -12,6 +12,8 @@ QUICK_JOB = 50_000
 CACHED_GRAPH = 50_000
 # Each thread holds a copy of the graph. By default, all together stay near this many vertices and edges.
 DEFAULT_THREADS_BUDGET = 5_000_000
+# Where address space is limited, each default thread needs this many bytes for a vertex or an edge.
+ADDRESSES_PER_ITEM = 300
 
 
 class Tuning(NamedTuple):
@@ -25,15 +27,17 @@ class Tuning(NamedTuple):
     dwarfing: int = 16  # a graph this many times larger than its changes and questions is reduced first
     few_queries: int = 8  # this many, 1 or more, are always searched first,
     least_search: int = 30  # and more only if each could have this many steps
-    settled_share: int = 4  # lowering the ceilings of queries pays if it settles one in this many
+    settled_share: int = 8  # lowering the ceilings of queries pays if it settles one in this many
     sweep_patience: int = 16  # the arcs that lanes may sweep for each step that splitting would cost
+    hub_share: int = 8  # a hub has an edge for one in this many vertices
+    short_path_arcs: int = 32  # among hubs, ends with up to this many arcs first compare their neighbours
 
 
 TUNINGS = {
     ("edge", 1): Tuning(patience=8, lane_cost=2),
     ("vertex", 1): Tuning(patience=8, lane_cost=2),
-    ("edge", 2): Tuning(patience=8, lane_cost=3, steady_per_transient=7),
+    ("edge", 2): Tuning(patience=8, lane_cost=5, steady_per_transient=7),
     ("vertex", 2): Tuning(patience=10, lane_cost=4),
-    ("edge", 3): Tuning(patience=14, lane_cost=4),
-    ("vertex", 3): Tuning(patience=25, lane_cost=6),
+    ("edge", 3): Tuning(patience=14, lane_cost=6),
+    ("vertex", 3): Tuning(patience=25, lane_cost=12),
 }

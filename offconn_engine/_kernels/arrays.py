@@ -13,6 +13,10 @@ def words(length: int) -> memoryview:
     return np.empty(length, np.ulonglong).data
 
 
+def zero_words(length: int) -> memoryview:
+    return np.zeros(length, np.ulonglong).data
+
+
 def flags(length: int) -> memoryview:
     """Bytes, all 0."""
     return np.zeros(length, np.uint8).data

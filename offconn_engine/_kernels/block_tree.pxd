@@ -11,7 +11,7 @@ cdef class BlockTree(Reduction):
     cdef readonly BlockForest forest
 
     @cython.locals(starts_block=bint, inherited=int)
-    cdef void decompose(self) noexcept nogil
+    cdef int decompose(self) except -1 nogil
     @cython.locals(together=bint)
     cdef int paths(self, int u, int v) noexcept nogil
     cdef int reduce(self, Problem source, Problem target) except -1 nogil

@@ -24,13 +24,14 @@ class BlockTree(Reduction):
         super().__init__(tree)
         self.k = 2
 
-    def decompose(self) -> None:
+    def decompose(self) -> int:
         for v in range(self.tree.count):
             parent = self.tree.parent[v]
             self.forest.head[v] = parent
             inherited = self.forest.block[parent] if parent >= 0 else -1
             starts_block = (parent >= 0) & (self.tree.low[v] >= parent)
             self.forest.block[v] = inherited + starts_block * (v - inherited)
+        return 0
 
     def paths(self, u: int, v: int) -> int:
         if u == v:

@@ -10,7 +10,7 @@ cdef class BridgeForest(Reduction):
     cdef int[::1] group_top, load, anchor
 
     @cython.locals(starts_group=bint)
-    cdef void decompose(self) noexcept nogil
+    cdef int decompose(self) except -1 nogil
     cdef int paths(self, int u, int v) noexcept nogil
     @cython.locals(stays=bint, vertices=int, edges=Py_ssize_t)
     cdef int reduce(self, Problem source, Problem target) except -1 nogil

@@ -18,7 +18,7 @@ class BridgeForest(Reduction):
         super().__init__(tree)
         self.k = 2
 
-    def decompose(self) -> None:
+    def decompose(self) -> int:
         count = 0
         for v in range(self.tree.count):
             starts_group = self.tree.low[v] == v
@@ -27,6 +27,7 @@ class BridgeForest(Reduction):
             self.group_top[count] = v
             count += starts_group
         self.group_count = count
+        return 0
 
     def paths(self, u: int, v: int) -> int:
         return (self.tree.root[u] == self.tree.root[v]) + (self.group[u] == self.group[v])

@@ -15,7 +15,7 @@ cdef class Cactus(BridgeForest):
     cdef int[::1] absorber, degree, path, first_arrival, next_arrival
 
     @cython.locals(count=int)
-    cdef void decompose(self) noexcept nogil
+    cdef int decompose(self) except -1 nogil
     cdef inline void _absorb_and_eject(self) noexcept nogil
     cdef inline int _absorb(self, int ancestor, int v) noexcept nogil
     @cython.locals(connected=bint)

@@ -23,7 +23,7 @@ class Cactus(BridgeForest):
         super().__init__(tree)
         self.k = 3
 
-    def decompose(self) -> None:
+    def decompose(self) -> int:
         BridgeForest.decompose(self)
         self.tree.measure_subtrees()
         self._absorb_and_eject()
@@ -34,6 +34,7 @@ class Cactus(BridgeForest):
             self.node_top[count] = v
             count += self.absorber[v] == v
         self.node_count = count
+        return 0
 
     def _absorb_and_eject(self) -> None:
         """Find the classes by Tsin's method (2007), from the leaves up.

@@ -1,6 +1,6 @@
 """The graphs of up to 64 queries as one, in which each query has a bit of every word: its lane."""
 
-from offconn_engine._kernels.arrays import filled, ints, room_for, words
+from offconn_engine._kernels.arrays import ints, room_for, words, zero_words
 from offconn_engine._kernels.problem import Problem
 
 
@@ -43,23 +43,19 @@ class LaneGraph:
             self.lanes_from[moment - since] = lanes
         self.all_lanes = lanes
 
-        count = 0
         for edge in range(problem.transient_count):
             born = min(max(problem.born[edge], since), until)
             dies = min(max(problem.dies[edge], since), until)
             lanes = self.lanes_from[born - since] & ~self.lanes_from[dies - since]
-            origin = problem.origin[edge]
-            entry = min(self.entry_of[origin], count)
-            self.listed_origin[count] = origin
-            self.listed_lanes[count] = 0
-            entry = entry if self.listed_origin[entry] == origin else count
-            self.entry_of[origin] = entry
-            self.listed[entry] = edge
-            self.listed_lanes[entry] |= lanes
-            count += (entry == count) & (lanes != 0)
+            self.lanes_of[problem.origin[edge]] |= lanes
+        count = 0
+        for edge in range(problem.transient_count):
+            self.listed[count] = edge
+            self.listed_lanes[count] = lanes = self.lanes_of[problem.origin[edge]]
+            self.lanes_of[problem.origin[edge]] = 0
+            count += lanes != 0
         for edge in range(problem.transient_count, problem.edge_count):
             self.listed[count] = edge
-            self.listed_origin[count] = problem.origin[edge]
             self.listed_lanes[count] = self.all_lanes
             count += 1
         self.edge_count = count
@@ -95,7 +91,7 @@ class LaneGraph:
                 arc = self.next_arc[arc]
         for edge in range(count):
             entry = self.origin[edge]
-            self.origin[edge] = self.listed_origin[entry]
+            self.origin[edge] = problem.origin[self.listed[entry]]
             self.alive[edge] = self.listed_lanes[entry]
         self.edge_count = count
 
@@ -116,7 +112,6 @@ class LaneGraph:
             self.origin = ints(room + 1)
             self.alive = words(room)
             self.listed = ints(room)  # an edge of the problem for each entry of the unsorted list
-            self.listed_origin = ints(room)
             self.listed_lanes = words(room)
             self.neighbour = ints(2 * room)
             self.next_arc = ints(2 * room)
@@ -125,5 +120,5 @@ class LaneGraph:
             self.lanes_from = words(room + 1)  # the lanes that ask at a moment or after it
         if origins > self.origin_room:
             self.origin_room = room = room_for(origins)
-            self.entry_of = filled(room, 0)  # may be stale, so the entry's origin is checked
+            self.lanes_of = zero_words(room)  # of each real edge; all 0 again after each use
         return 0

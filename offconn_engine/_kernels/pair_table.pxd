@@ -1,5 +1,7 @@
 cimport cython
 
+cdef Py_ssize_t MOST_SPARE_BUCKETS
+
 
 @cython.final
 cdef class PairTable:
@@ -7,7 +9,7 @@ cdef class PairTable:
     cdef int[::1] ends, copies, chain, bucket
 
     cdef void clear(self) noexcept nogil
-    @cython.locals(needed=Py_ssize_t)
+    @cython.locals(needed=Py_ssize_t, buckets=Py_ssize_t)
     cdef int reserve(self, Py_ssize_t new_pairs) except -1 nogil
     cdef void forget_empty_pairs(self) noexcept nogil
     @cython.locals(old_count=Py_ssize_t, old=Py_ssize_t)

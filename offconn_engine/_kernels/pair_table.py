@@ -2,6 +2,9 @@
 
 from offconn_engine._kernels.arrays import extended, ints, room_for
 
+# Short chains save branches, but in a large table memory counts for more.
+MOST_SPARE_BUCKETS = 1 << 18
+
 
 class PairTable:
     """Pair p joins `ends[2p]` <= `ends[2p + 1]` by `copies[p]` edges. Pairs stay in their order."""
@@ -18,8 +21,9 @@ class PairTable:
         needed = self.count + new_pairs + 1
         if needed > self.room:
             self._extend(max(needed, self.room + self.room // 4))
-        if needed > self.mask:
-            while needed > self.mask:
+        buckets = needed + min(needed, MOST_SPARE_BUCKETS)
+        if buckets > self.mask:
+            while buckets > self.mask:
                 self.mask = 2 * self.mask + 1
             if self.mask >= len(self.bucket):
                 self._allocate_buckets()

@@ -50,6 +50,13 @@ class PalmTree:
         for edge in range(problem.transient_count):
             self.frond_edge[living] = edge  # which is free until the search
             living += (problem.born[edge] <= born_by) & (problem.dies[edge] >= dies_from)
+        # A vertex's first arc to be linked then leads to its last, which closes the ring.
+        for index in range(living):
+            arc = 2 * self.frond_edge[index]
+            self.first_arc[problem.ends[arc]] = arc
+            self.first_arc[problem.ends[arc + 1]] = arc + 1
+        for arc in range(2 * problem.transient_count, 2 * problem.edge_count):
+            self.first_arc[problem.ends[arc]] = arc
         for index in range(living):
             edge = self.frond_edge[index]
             self._link(2 * edge, problem.ends[2 * edge])
@@ -63,9 +70,9 @@ class PalmTree:
         self.first_arc[tail] = arc
 
     def _search(self, problem: Problem) -> None:
-        """Branches cost most here, so `back`, the arc to the parent, is stepped over without one.
+        """Go round each vertex's ring of arcs, from `back`, the arc to the parent, until it comes again.
 
-        For the same reason a frond or a place to resume is always written, but counted only if due.
+        Branches cost most here, so a frond or a place to resume is always written, but counted only if due.
         """
         visited = 0
         fronds = 0
@@ -75,41 +82,35 @@ class PalmTree:
             root = here = visited
             self._visit(start, here, -1, -1, root)
             visited += 1
-            arc = self.first_arc[start]
-            back = after_back = -1
+            arc = back = self.first_arc[start]
             waiting = 0
-            while True:
-                if arc < 0:
-                    if waiting == 0:
-                        break
-                    waiting -= 4
-                    arc = self.resume[waiting]
-                    here = self.resume[waiting + 1]
-                    back = self.resume[waiting + 2]
-                    after_back = self.resume[waiting + 3]
+            while back >= 0:
                 neighbour = problem.ends[arc ^ 1]
                 there = self.position[neighbour]
                 following = self.next_arc[arc]
-                following = after_back if following == back else following
                 if there < 0:
                     self.resume[waiting] = following
                     self.resume[waiting + 1] = here
                     self.resume[waiting + 2] = back
-                    self.resume[waiting + 3] = after_back
-                    waiting += 4 * (following >= 0)
+                    waiting += 3 * (following != back)
                     self._visit(neighbour, visited, here, arc >> 1, root)
                     here = visited
                     visited += 1
                     back = arc ^ 1
-                    after_back = self.next_arc[back]
-                    following = self.first_arc[neighbour]
-                    arc = after_back if following == back else following
+                    arc = self.next_arc[back]
                 else:
                     self.frond_source[fronds] = here
                     self.frond_target[fronds] = there
                     self.frond_edge[fronds] = arc >> 1
                     fronds += there < here
                     arc = following
+                if arc == back:
+                    if waiting == 0:
+                        break
+                    waiting -= 3
+                    arc = self.resume[waiting]
+                    here = self.resume[waiting + 1]
+                    back = self.resume[waiting + 2]
         self.frond_count = fronds
 
     def _visit(self, vertex: int, position: int, parent: int, entry: int, root: int) -> None:
@@ -131,7 +132,7 @@ class PalmTree:
         self.low = ints(self.vertex_room)
         self.size = ints(self.vertex_room)
         self.first_arc = ints(self.vertex_room)
-        self.resume = ints(4 * self.vertex_room)
+        self.resume = ints(3 * self.vertex_room)
         self.next_arc = ints(2 * self.edge_room)
         self.frond_source = ints(self.edge_room)
         self.frond_target = ints(self.edge_room)

@@ -24,10 +24,13 @@ class PathSearch:
         self.vertex_room = self.edge_room = -1
         self.credit = 0
         self.cut = ints(2)
+        self.life = ints(0)
 
     def load(self, problem: Problem) -> int:
         if problem.vertex_count > self.vertex_room or problem.edge_count > self.edge_room:
             self._make_room(problem.vertex_count, problem.edge_count)
+        if 2 * problem.transient_count + 2 > len(self.life):
+            self._make_room_for_lives(problem.transient_count + 1)
         for v in range(problem.vertex_count + 1):
             self.first[v] = 0
         for arc in range(2 * problem.edge_count):
@@ -44,9 +47,9 @@ class PathSearch:
         for edge in range(problem.transient_count):
             self.life[2 * edge] = problem.born[edge]
             self.life[2 * edge + 1] = problem.dies[edge]
-        for edge in range(problem.transient_count, problem.edge_count):
-            self.life[2 * edge] = 0
-            self.life[2 * edge + 1] = FOREVER
+        self.permanent = 2 * problem.transient_count
+        self.life[self.permanent] = 0
+        self.life[self.permanent + 1] = FOREVER
         for node in range(2 * problem.vertex_count):
             self.seen[node] = 0
         self.stamp = 0
@@ -103,6 +106,25 @@ class PathSearch:
         for place in range(self.first[v], self.first[v + 1]):
             living += is_alive(self, self.arc[place])
         return living <= most
+
+    def count_short_paths(self, moment: int, start: int, goal: int, most_arcs: int) -> int:
+        """Count disjoint paths of one or two edges, or none if the ends have more arcs than this."""
+        if degree(self, start) + degree(self, goal) > most_arcs:
+            return 0
+        self.moment = moment
+        self.stamp += 2
+        found = 0
+        for place in range(self.first[start], self.first[start + 1]):
+            is_open = is_alive(self, self.arc[place])
+            found += is_open & (self.neighbour[place] == goal)
+            v = self.neighbour[place]
+            self.seen[v] = max(self.seen[v], is_open * self.stamp)
+        for place in range(self.first[goal], self.first[goal + 1]):
+            v = self.neighbour[place]
+            is_open = is_alive(self, self.arc[place]) & (self.seen[v] == self.stamp)
+            found += is_open
+            self.seen[v] += is_open  # so that it serves one path
+        return found
 
     def begin(self, problem: Problem, limit: int) -> int:
         """Return the number of paths that need no search."""
@@ -164,7 +186,7 @@ class PathSearch:
         for index in range(self.enclosed * self.vertex_room, self.queued[self.enclosed]):
             here = self.queue[index]
             for place in range(self.first[here], self.first[here + 1]):
-                born = self.life[self.arc[place] & ~1]
+                born = self.life[life_of(self, self.arc[place])]
                 if self.moment < born < until and not self.has_reached(self.neighbour[place]):
                     until = born
         return until
@@ -179,7 +201,6 @@ class PathSearch:
         self.first = ints(vertices + 1)
         self.arc = ints(2 * edges)
         self.neighbour = ints(2 * edges)
-        self.life = ints(2 * edges)
         self.flow = filled(2 * max(vertices, edges), -1)
         self.trail = ints(6 * vertices)  # each of three paths sets at most two slots a vertex
         self.seen = ints(2 * vertices)
@@ -188,6 +209,10 @@ class PathSearch:
         self.queue = ints(2 * vertices)  # one half for each side
         self.done = ints(2)
         self.queued = ints(2)
+        return 0
+
+    def _make_room_for_lives(self, lives: int) -> int:
+        self.life = ints(2 * room_for(lives))
         return 0
 
 
@@ -299,12 +324,18 @@ def degree(search: PathSearch, v: int) -> int:
     return search.first[v + 1] - search.first[v]
 
 
+def life_of(search: PathSearch, arc: int) -> int:
+    """Where `life` holds the arc's birth, and then its death. All permanent edges share one place."""
+    return min(arc & ~1, search.permanent)
+
+
 def is_alive(search: PathSearch, arc: int) -> bool:
-    return (search.life[arc & ~1] <= search.moment) & (search.moment < search.life[arc | 1])
+    place = life_of(search, arc)
+    return (search.life[place] <= search.moment) & (search.moment < search.life[place + 1])
 
 
 def rely_on(search: PathSearch, arc: int) -> None:
-    search.paths_last_until = min(search.paths_last_until, search.life[arc | 1])
+    search.paths_last_until = min(search.paths_last_until, search.life[life_of(search, arc) + 1])
 
 
 def set_flow(search: PathSearch, slot: int, value: int) -> None:

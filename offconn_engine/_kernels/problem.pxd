@@ -16,7 +16,7 @@ cdef class Problem:
     cdef readonly int vertex_count, edge_count, transient_count, question_count
     cdef int vertex_room, edge_room, transient_room, question_room
     cdef readonly int[::1] name, ends, origin, born, dies, asked, label, floor, ceiling
-    cdef int origin_count
+    cdef int origin_count, greatest_degree
     cdef Shortcut searching, bounding
     cdef Problem child
 

@@ -47,6 +47,7 @@ class Problem:
         self.vertex_room = self.edge_room = self.transient_room = self.question_room = -1
         self.ends = self.origin = ints(0)
         self.origin_count = 0
+        self.greatest_degree = 0  # known only in the outermost problem, at its last moment
         self.searching = Shortcut(is_eager=True)
         self.bounding = Shortcut(is_eager=False)
         self.child: Problem = None  # type: ignore[assignment]  # made by `make_child`
@@ -98,8 +99,8 @@ class Problem:
 
     def _extend_edges(self, count: int) -> int:
         room = room_for(count)
-        self.ends = extended(self.ends, 2 * room)
-        self.origin = extended(self.origin, room)
+        self.ends = extended(self.ends[: 2 * self.edge_count], 2 * room)
+        self.origin = extended(self.origin[: self.edge_count], room)
         self.edge_room = room
         return 0
 

@@ -10,10 +10,13 @@ cdef long long LANES, UNLIMITED
 cdef class QueryRecursion(Recursion):
     cdef LaneSearch lanes
     cdef Py_ssize_t first
+    cdef bint has_hubs
     cdef unsigned char[::1] answers
     cdef long long[:, :, ::1] cuts
 
     cdef int settle(self, int label, int moment, int value) except -1 nogil
+    @cython.locals(first=int)
+    cdef int _solve_root(self, Problem root) except -1 nogil
     @cython.locals(is_long=bint, asked=cython.longlong, first=int, splitting=cython.longlong, budget=cython.longlong)
     cdef int _solve(self, Problem problem) except -1 nogil
     cdef inline long long _cost_in_lanes(self, Problem problem, long long queries) noexcept nogil

@@ -8,7 +8,6 @@ from offconn_engine._kernels.block_tree import BlockTree
 from offconn_engine._kernels.bridge_forest import BridgeForest
 from offconn_engine._kernels.ceilings import Ceilings
 from offconn_engine._kernels.lane_search import LaneSearch
-from offconn_engine._kernels.palm_tree import PalmTree
 from offconn_engine._kernels.problem import Problem
 from offconn_engine._kernels.recursion import Recursion
 from offconn_engine._kernels.reduction import Reduction
@@ -31,7 +30,7 @@ class QueryRecursion(Recursion):
         super().__init__(reduction, by_vertex, tuning)
         self.lanes = LaneSearch(by_vertex)
         # Cuts of one thing are cheap to find, and settle most of the queries that any would.
-        self.ceilings = Ceilings(BlockTree(PalmTree()) if by_vertex else BridgeForest(PalmTree()))
+        self.ceilings = Ceilings(BlockTree(reduction.tree) if by_vertex else BridgeForest(reduction.tree))
 
     def solve(self, answers: NDArray[np.uint8], cuts: NDArray[np.int64] | None, first: int) -> None:
         """Answer the root's queries from this place on. A cut is two edges, or vertices as first ends."""
@@ -42,10 +41,7 @@ class QueryRecursion(Recursion):
             self.cuts = cuts
         self.root.forget_shortcuts()
         with cython.nogil:
-            if self.root.question_count > LANES or self.dwarfs_its_changes(self.root):
-                self._split(self.root, 0, 1)
-            else:
-                self._solve(self.root)
+            self._solve_root(self.root)
             if self.wants_cuts and not self.cancelled:
                 self._tidy_cuts()
 
@@ -55,6 +51,18 @@ class QueryRecursion(Recursion):
     def settle(self, label: int, moment: int, value: int) -> int:
         self.answers[self.first + label] = value
         return 0
+
+    def _solve_root(self, root: Problem) -> int:
+        """Most queries of a large block stop at their floors, unless hubs make a search cheaper still."""
+        self.has_hubs = self.tuning.hub_share * root.greatest_degree >= root.vertex_count
+        if self.dwarfs_its_changes(root):
+            return self._split(root, 0, 1)
+        if root.question_count <= LANES:
+            return self._solve(root)
+        first = 0
+        if self.has_hubs and root.edge_count < self.tuning.short_path_arcs * root.vertex_count // 4:
+            first = self._search(root, self.tuning.patience * (root.vertex_count + root.edge_count))
+        return self._split(root, first, 1)
 
     def _solve(self, problem: Problem) -> int:
         asked = problem.question_count
@@ -107,13 +115,18 @@ class QueryRecursion(Recursion):
         self.start_search(problem, budget)
         if count == 1:
             self.search.credit = UNLIMITED
+        elif self.has_hubs:
+            self.search.credit += budget // 2  # for the rare search that must look past a hub
         for question in range(count):
             moment = problem.label[question]
             start = problem.asked[2 * question]
             goal = problem.asked[2 * question + 1]
             ceiling = problem.ceiling[question]
             paths = problem.floor[question]
-            if self.wants_cuts or not self.search.has_weak_end(moment, start, goal, paths):
+            most_arcs = self.tuning.short_path_arcs
+            if self.has_hubs and self.search.count_short_paths(moment, start, goal, most_arcs) >= ceiling:
+                paths = ceiling
+            elif self.wants_cuts or not self.search.has_weak_end(moment, start, goal, paths):
                 paths = self.search.count_paths(problem, moment, start, goal, ceiling)
             if self.search.credit < 0:
                 return question

@@ -12,7 +12,7 @@ cdef class Reduction:
 
     cdef int examine(self, Problem problem, int born_by, int dies_from) except -1 nogil
     cdef int follow_tree(self) except -1 nogil
-    cdef void decompose(self) noexcept nogil
+    cdef int decompose(self) except -1 nogil
     cdef int paths(self, int u, int v) noexcept nogil
     cdef inline void _weigh_subtrees(self, Problem problem) noexcept nogil
     @cython.locals(is_loose=bint, above=int)

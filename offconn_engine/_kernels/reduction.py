@@ -3,7 +3,7 @@
 import cython
 import numpy as np
 
-from offconn_engine._kernels.arrays import ints
+from offconn_engine._kernels.arrays import ints, room_for
 from offconn_engine._kernels.palm_tree import PalmTree
 from offconn_engine._kernels.problem import Problem
 
@@ -31,15 +31,15 @@ class Reduction:
         return self.follow_tree()
 
     def follow_tree(self) -> int:
-        if self.tree.vertex_room > self.vertex_room or self.tree.edge_room > self.edge_room:
+        if self.tree.count > self.vertex_room or self.tree.count + self.tree.frond_count > self.edge_room:
             self._catch_up()
         for v in range(self.tree.count):
             self.active[v] = 0
-        self.decompose()
-        return 0
+        return self.decompose()
 
-    def decompose(self) -> None:
+    def decompose(self) -> int:
         """The tree is all that plain connectivity needs."""
+        return 0
 
     def paths(self, u: int, v: int) -> int:
         """The connectivity of u and v, capped at k, in constant time."""
@@ -99,9 +99,12 @@ class Reduction:
         self.weight = ints(vertices)
 
     def _catch_up(self) -> int:
-        self.allocate(self.tree.vertex_room, self.tree.edge_room)
-        self.vertex_room = self.tree.vertex_room
-        self.edge_room = self.tree.edge_room
+        """Only the edges that the tree has met need room."""
+        vertices = max(self.vertex_room, room_for(self.tree.count))
+        edges = max(self.edge_room, room_for(self.tree.count + self.tree.frond_count))
+        self.allocate(vertices, edges)
+        self.vertex_room = vertices
+        self.edge_room = edges
         return 0
 
 

@@ -11,7 +11,7 @@ cdef class SpqrReduction(BlockTree):
     cdef readonly SpqrTree spqr
     cdef int[::1] load, needed, needed_child, cluster, cluster_size, hubs, joining
 
-    cdef void decompose(self) noexcept nogil
+    cdef int decompose(self) except -1 nogil
     cdef int paths(self, int u, int v) noexcept nogil
     cdef int reduce(self, Problem source, Problem target) except -1 nogil
     cdef int outline(self, Problem source, Problem target) except -1 nogil

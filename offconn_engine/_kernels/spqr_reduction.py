@@ -27,9 +27,9 @@ class SpqrReduction(BlockTree):
         super().__init__(tree)
         self.k = 3
 
-    def decompose(self) -> None:
+    def decompose(self) -> int:
         BlockTree.decompose(self)
-        self.spqr.build(self.tree)
+        return self.spqr.build(self.tree)
 
     def paths(self, u: int, v: int) -> int:
         paths = BlockTree.paths(self, u, v)

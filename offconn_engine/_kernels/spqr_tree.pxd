@@ -18,7 +18,7 @@ cdef class SpqrTree:
     cdef int[::1] piece_start, piece_top, piece_bottom, first_piece, first_return
 
     @cython.locals(same=bint)
-    cdef void build(self, PalmTree tree) noexcept nogil
+    cdef int build(self, PalmTree tree) except -1 nogil
     cdef int edge_of(self, int item) noexcept nogil
     cdef bint is_cycle(self, int node) noexcept nogil
     cdef bint is_rigid(self, int node) noexcept nogil
@@ -27,12 +27,14 @@ cdef class SpqrTree:
     cdef void _find_second_lows(self, PalmTree tree) noexcept nogil
     @cython.locals(rank=int, link=int)
     cdef void _sort_links(self, PalmTree tree) noexcept nogil
-    cdef void _split_block(self, PalmTree tree, int first) noexcept nogil
-    cdef inline void _close_paths(self, int upper, int first_piece) noexcept nogil
-    cdef inline void _leave_child(self, int child, int parent, int low) noexcept nogil
-    cdef inline void _close_subtree(self, int piece, int source, int target) noexcept nogil
-    cdef inline void _land(self) noexcept nogil
-    cdef inline void _close(self, int kind, int piece, int source, int target) noexcept nogil
+    cdef int _split_block(self, PalmTree tree, int first) except -1 nogil
+    cdef inline int _close_paths(self, int upper, int first_piece) except -1 nogil
+    cdef inline int _leave_child(self, int child, int parent, int low) except -1 nogil
+    cdef inline int _close_subtree(self, int piece, int source, int target) except -1 nogil
+    cdef inline int _land(self) except -1 nogil
+    cdef inline int _close(self, int kind, int piece, int source, int target) except -1 nogil
     cdef inline int _last_item(self, int place) noexcept nogil
     cdef inline int _last_vertex(self, int place) noexcept nogil
     cdef inline void _push(self, int item, int source, int target) noexcept nogil
+    cdef int _extend_nodes(self) except -1 with gil
+    cdef int _extend_pieces(self) except -1 with gil

@@ -26,7 +26,7 @@ Each node is the parent of the one before. Vertex 4 is at home in node 0, 2 and 
 node 3. Any two of 0, 1, 2 and 3 are inseparable, since the rigid node has them inside or as poles.
 """
 
-from offconn_engine._kernels.arrays import ints
+from offconn_engine._kernels.arrays import extended, ints
 from offconn_engine._kernels.palm_tree import PalmTree
 
 CYCLE = 0
@@ -58,37 +58,33 @@ class SpqrTree:
     """
 
     def __init__(self, vertices: int, edges: int) -> None:
+        """There are at most `edges` fronds and vertices together."""
         self.count = 0
         self.home = ints(vertices)
         self.before = ints(vertices)
         self.entering = ints(vertices)
-        self.kind = ints(edges)
-        self.parent = ints(edges)
-        self.merged = ints(edges)
-        self.source = ints(edges)
-        self.target = ints(edges)
-        self.last_item = ints(edges)
-        self.last_vertex = ints(edges)
+        # Most graphs have far fewer nodes and pieces than edges, so these grow as they fill.
+        self.kind = self.parent = self.merged = self.source = self.target = ints(0)
+        self.last_item = self.last_vertex = ints(0)
+        self.piece_start = self.piece_top = self.piece_bottom = ints(0)
 
         self.second_low = ints(vertices)
         # A link is a child, or the number of vertices plus a frond.
         self.first_link = ints(vertices)
-        self.next_link = ints(vertices + edges)
-        self.link_rank = ints(vertices + edges)
-        self.sorted_links = ints(vertices + edges)
-        self.rank_end = ints(2 * vertices + 2)
+        self.next_link = ints(edges)
+        self.link_rank = ints(edges)
+        self.sorted_links = ints(edges)
+        self.rank_end = ints(max(edges, 2 * vertices + 2))
 
+        # The stack is used after the links are sorted, in the same memory.
         self.height = self.pieces = 0
-        self.stack_item = ints(edges)
-        self.stack_source = ints(edges)
-        self.stack_target = ints(edges)
-        self.piece_start = ints(edges)
-        self.piece_top = ints(edges)
-        self.piece_bottom = ints(edges)
+        self.stack_item = self.link_rank
+        self.stack_source = self.sorted_links
+        self.stack_target = self.rank_end
         self.first_piece = ints(vertices)  # where the pieces of a vertex's subtree begin
         self.first_return = ints(vertices)  # the lowest place in the stack with a frond to a vertex
 
-    def build(self, tree: PalmTree) -> None:
+    def build(self, tree: PalmTree) -> int:
         self.count = 0
         self._find_second_lows(tree)
         self._sort_links(tree)
@@ -107,6 +103,7 @@ class SpqrTree:
         for v in range(tree.count):
             if self.home[v] >= 0:
                 self.home[v] = self.merged[self.home[v]]
+        return 0
 
     def edge_of(self, item: int) -> int:
         return ~item
@@ -182,11 +179,13 @@ class SpqrTree:
             self.next_link[link] = self.first_link[owner]
             self.first_link[owner] = link
 
-    def _split_block(self, tree: PalmTree, first: int) -> None:
+    def _split_block(self, tree: PalmTree, first: int) -> int:
         self.height = self.pieces = self.first_piece[first] = 0
         v = first
         link = self.first_link[v]
         while True:
+            if self.pieces == len(self.piece_start):
+                self._extend_pieces()
             if link >= tree.count:
                 frond = link - tree.count
                 self._push(item_of(tree.frond_edge[frond]), v, tree.frond_target[frond])
@@ -201,13 +200,12 @@ class SpqrTree:
                 self._push(item_of(tree.entry[v]), parent, v)
                 self._close_paths(parent, self.first_piece[v])
                 if v == first:
-                    self._close_subtree(0, parent, parent)
-                    return
+                    return self._close_subtree(0, parent, parent)
                 self._leave_child(v, parent, tree.low[v])
                 link = self.next_link[v]
                 v = parent
 
-    def _close_paths(self, upper: int, first_piece: int) -> None:
+    def _close_paths(self, upper: int, first_piece: int) -> int:
         """Close the components between `upper` and a descendant. The last piece is one edge down from it."""
         while self.pieces - first_piece > 2 and self.piece_top[self.pieces - 2] >= upper:
             piece = self.pieces - 2
@@ -218,8 +216,9 @@ class SpqrTree:
                 self._close(BOND, piece, upper, lower)
             else:
                 self._close(CYCLE, piece, upper, lower)
+        return 0
 
-    def _leave_child(self, child: int, parent: int, low: int) -> None:
+    def _leave_child(self, child: int, parent: int, low: int) -> int:
         piece = self.first_piece[child]
         if self.second_low[child] >= parent:
             self._close_subtree(piece, parent, low)
@@ -235,12 +234,14 @@ class SpqrTree:
                 self.piece_top[self.pieces - 1] = min(
                     self.piece_top[self.pieces - 1], self.piece_top[self.pieces]
                 )
+        return 0
 
-    def _close_subtree(self, piece: int, source: int, target: int) -> None:
+    def _close_subtree(self, piece: int, source: int, target: int) -> int:
         """Close a whole subtree, which hangs from its parent and one ancestor."""
-        self._close(RIGID if self.height - self.piece_start[piece] > 2 else CYCLE, piece, source, target)
+        kind = RIGID if self.height - self.piece_start[piece] > 2 else CYCLE
+        return self._close(kind, piece, source, target)
 
-    def _land(self) -> None:
+    def _land(self) -> int:
         """Note the frond, real or virtual, on top of the stack, and bond it to a parallel one below."""
         piece = self.pieces - 2
         source = self.stack_source[self.height - 1]
@@ -248,10 +249,13 @@ class SpqrTree:
         self.first_return[target] = min(self.first_return[target], self.height - 1)
         if piece >= 0 and self.piece_bottom[piece] == source and self.piece_top[piece] == target:
             self._close(BOND, piece, source, target)
+        return 0
 
-    def _close(self, kind: int, piece: int, source: int, target: int) -> None:
+    def _close(self, kind: int, piece: int, source: int, target: int) -> int:
         """Make a node of the stack from this piece on, and leave a virtual edge in its place."""
         node = self.count
+        if node == len(self.kind):
+            self._extend_nodes()
         self.count += 1
         self.kind[node] = kind
         self.parent[node] = -1
@@ -276,6 +280,7 @@ class SpqrTree:
         self.height = start
         self.pieces = piece
         self._push(node, source, target)
+        return 0
 
     def _last_item(self, place: int) -> int:
         item = self.stack_item[place]
@@ -296,3 +301,21 @@ class SpqrTree:
         self.piece_bottom[piece] = max(source, target)
         self.height = place + 1
         self.pieces = piece + 1
+
+    def _extend_nodes(self) -> int:
+        room = self.count + self.count // 2 + 256
+        self.kind = extended(self.kind, room)
+        self.parent = extended(self.parent, room)
+        self.source = extended(self.source, room)
+        self.target = extended(self.target, room)
+        self.last_item = extended(self.last_item, room)
+        self.last_vertex = extended(self.last_vertex, room)
+        self.merged = ints(room)
+        return 0
+
+    def _extend_pieces(self) -> int:
+        room = self.pieces + self.pieces // 2 + 256
+        self.piece_start = extended(self.piece_start, room)
+        self.piece_top = extended(self.piece_top, room)
+        self.piece_bottom = extended(self.piece_bottom, room)
+        return 0

@@ -20,7 +20,8 @@ cdef class Timeline:
     cdef PairTable table
     cdef Degrees degrees
     cdef const int[:, ::1] initial, ops
-    cdef int[::1] position, vertex, born, chunk_ends, chunk_pair, chunk_row, chunk_moment
+    cdef int[::1] position, vertex, born, chunk_ends, chunk_pair, chunk_row, chunk_op, chunk_moment
+    cdef int[::1] chunk_place, chunk_born, chunk_deleted
     cdef unsigned char[::1] touched
     cdef long long[:, :, ::1] cuts
 
@@ -37,8 +38,11 @@ cdef class Timeline:
     cdef inline void _change_degrees(self, int u, int v, int step) noexcept nogil
     cdef int _find_pairs(self, Py_ssize_t count) except -1 nogil
     cdef inline int _renumbered(self, int v) noexcept nogil
-    @cython.locals(op=int, edge=Py_ssize_t, pair=Py_ssize_t, copy=Py_ssize_t, born=int, moment=int)
-    cdef Py_ssize_t _apply(self, Problem problem, Py_ssize_t updates) noexcept nogil
+    @cython.locals(op=int, pair=Py_ssize_t, copy=Py_ssize_t, matters=bint)
+    cdef Py_ssize_t _count_copies(self, Py_ssize_t updates) noexcept nogil
+    @cython.locals(index=Py_ssize_t, count=Py_ssize_t, edge=Py_ssize_t)
+    cdef void _end_lives(self, Problem problem, Py_ssize_t updates) noexcept nogil
+    @cython.locals(greatest_degree=int)
     cdef int _end_block(self, Problem problem) except -1 nogil
     @cython.locals(edge=Py_ssize_t, counted=Py_ssize_t, living_pairs=Py_ssize_t, others=Py_ssize_t)
     cdef Py_ssize_t _add_survivors(self, Problem problem) noexcept nogil

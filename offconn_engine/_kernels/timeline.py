@@ -55,7 +55,11 @@ class Timeline:
         self.chunk_ends = ints(2 * CHUNK)
         self.chunk_pair = ints(CHUNK)
         self.chunk_row = ints(CHUNK)
+        self.chunk_op = ints(CHUNK)
         self.chunk_moment = ints(CHUNK)
+        self.chunk_place = ints(CHUNK)  # in `born`, or -1 for a copy that does not matter
+        self.chunk_born = ints(CHUNK)
+        self.chunk_deleted = ints(CHUNK)
 
     def start(
         self,
@@ -99,10 +103,11 @@ class Timeline:
                 length = min(CHUNK, stop - self.rows_read)
                 updates = self._take_rows(problem, length, with_queries)
                 self._find_pairs(updates)
-                done = self._apply(problem, updates)
+                done = self._count_copies(updates)
                 if done < updates:
                     self.rows_read = self.chunk_row[done]
                     return -1
+                self._end_lives(problem, updates)
                 self.rows_read += length
             self._end_block(problem)
         return self.moment
@@ -165,6 +170,7 @@ class Timeline:
             self.chunk_ends[2 * updates] = u
             self.chunk_ends[2 * updates + 1] = v
             self.chunk_row[updates] = row
+            self.chunk_op[updates] = op
             self.chunk_moment[updates] = self.moment
             updates += 1
         return updates
@@ -206,39 +212,56 @@ class Timeline:
     def _renumbered(self, v: int) -> int:
         return self.position[v] if self.is_renumbered else v
 
-    def _apply(self, problem: Problem, updates: int) -> int:
-        """Apply the chunk's updates up to the first bad one, and return how many that is."""
-        edge = problem.edge_count
+    def _count_copies(self, updates: int) -> int:
+        """Count the chunk's updates up to the first bad one, and return how many that is."""
         for index in range(updates):
-            op = self.ops[self.chunk_row[index], 0]
+            op = self.chunk_op[index]
             pair = self.chunk_pair[index]
             copy = self.table.copies[pair] - (op != INSERT)  # the one that comes or goes
             if (op > QUERY) | (copy < 0):
                 return index
             self.table.copies[pair] = copy + (op == INSERT)
-            u = self.chunk_ends[2 * index]
-            v = self.chunk_ends[2 * index + 1]
-            if copy < self.most_copies and u != v:
-                place = self.most_copies * pair + copy
-                self._write_ends(problem, edge, u, v)
-                problem.origin[edge] = place
-                problem.born[edge] = born = self.born[place]
-                problem.dies[edge] = self.born[place] = moment = self.chunk_moment[index]
-                edge += (op == DELETE) & (born < moment)
-        problem.edge_count = edge
+            matters = (copy < self.most_copies) & (
+                self.chunk_ends[2 * index] != self.chunk_ends[2 * index + 1]
+            )
+            self.chunk_place[index] = self.most_copies * pair + copy if matters else -1
         return updates
+
+    def _end_lives(self, problem: Problem, updates: int) -> None:
+        """Make edges of the copies that the chunk deletes. Short passes let reads of memory overlap."""
+        for index in range(updates):
+            place = self.chunk_place[index]
+            self.chunk_born[index] = FOREVER
+            if place >= 0:
+                self.chunk_born[index] = self.born[place]
+                self.born[place] = self.chunk_moment[index]
+        count = 0
+        for index in range(updates):
+            self.chunk_deleted[count] = index
+            count += (self.chunk_op[index] == DELETE) & (self.chunk_born[index] < self.chunk_moment[index])
+        for deleted in range(count):
+            index = self.chunk_deleted[deleted]
+            edge = problem.edge_count + deleted
+            self._write_ends(problem, edge, self.chunk_ends[2 * index], self.chunk_ends[2 * index + 1])
+            problem.origin[edge] = self.chunk_place[index]
+            problem.born[edge] = self.chunk_born[index]
+            problem.dies[edge] = self.chunk_moment[index]
+        problem.edge_count += count
 
     def _end_block(self, problem: Problem) -> int:
         self.moments_read += self.moment
         problem.vertex_count = self.vertex_count
+        greatest_degree = 0
         for v in range(self.vertex_count):
             problem.name[v] = self.vertex[v] if self.is_renumbered else v
+            greatest_degree = max(greatest_degree, self.degrees.degree[v])
+        problem.greatest_degree = greatest_degree
         counted = self._add_survivors(problem)
         problem.transient_count = problem.edge_count
         problem.reserve_edges(self.weight * (problem.edge_count + counted + self.outside_table + 1))
         self._add_permanent_edges(problem)
-        # So far an origin has been a place in `born`, which is now free to hold the last edge from there.
-        for edge in range(problem.transient_count):
+        # So far an origin has been a place in `born`, which is now free to hold the first edge from there.
+        for edge in range(problem.transient_count - 1, -1, -1):
             self.born[problem.origin[edge]] = edge
         for edge in range(problem.transient_count):
             problem.origin[edge] = self.born[problem.origin[edge]]

@@ -4,8 +4,10 @@ import doctest
 import importlib
 import importlib.machinery
 import os
+import resource
 import signal
 import threading
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +15,7 @@ import pytest
 
 import offconn_engine
 from benchmarks.shapes import ladder
+from benchmarks.workloads import mesh, operations
 from offconn_engine import QUERY, _analysis, _dynamic, _named, _schedule, _tuning, solve
 from offconn_engine._input import read_script
 from offconn_engine._kernels.palm_tree import PalmTree
@@ -77,3 +80,30 @@ def test_ctrl_c_stops_the_workers(threads):
     assert 1 <= len(blocks) <= threads
     assert not any(answered)
     assert solve(ops[:1], edges, "vertex").tolist() == [2]
+
+
+def test_a_thread_reserves_no_more_than_it_is_allowed_for():
+    edges = mesh(70_000)
+    ops = operations(edges, len(edges))
+    tracemalloc.start()
+    try:
+        solve(ops, edges, "vertex", threads=1)
+        reserved = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert reserved < 0.7 * _tuning.ADDRESSES_PER_ITEM * (70_000 + len(edges))
+
+
+def test_default_threads_fit_a_limited_address_space():
+    previous = resource.getrlimit(resource.RLIMIT_AS)
+    limit = 2**42 if previous[0] == resource.RLIM_INFINITY else previous[0]
+    fitting = limit // _tuning.ADDRESSES_PER_ITEM
+    resource.setrlimit(resource.RLIMIT_AS, (limit, previous[1]))
+    try:
+        assert [_schedule._affordable_threads(size) for size in (fitting // 2, fitting, 2 * fitting)] == [
+            2,
+            1,
+            1,
+        ]
+    finally:
+        resource.setrlimit(resource.RLIMIT_AS, previous)
