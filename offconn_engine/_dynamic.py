@@ -156,6 +156,8 @@ def _follow(script: Script, kind: Kind, k: int, threads: int | None, limit: int 
 
     def solve_block(worker: WatchRecursion, first: int, moments: int) -> None:
         rows, last_values = worker.solve(schedule.pairs, moments, most - sum(later_rows))
+        if worker.cancelled:
+            return
         keys = (rows[:, 0].astype(np.int64) + first) << MOMENT_SHIFT | (rows[:, 1] << PAIR_SHIFT | rows[:, 2])
         keys.sort()
         blocks[first] = keys, last_values

@@ -70,14 +70,14 @@ def read_script(
 def _as_it_stands(rows: Any, edges: Any, pairs: Any, densest: int) -> Script | None:
     """The usual case, in one pass: packed arrays of small numbers."""
     try:
-        least, largest, moments = survey(rows)
+        has_negatives, largest, moments = survey(rows)
         for ends in (edges, pairs):
             if len(ends):
-                low, high, _ = survey(ends)
-                least, largest = least | low, high if high > largest else largest
+                is_negative, high, _ = survey(ends)
+                has_negatives, largest = has_negatives or is_negative, high if high > largest else largest
     except (ValueError, BufferError):  # of another type or layout
         return None
-    if least < 0 or largest > densest:
+    if has_negatives or largest > densest:
         return None
     return Script(
         rows, edges if len(edges) else NO_EDGES, pairs if len(pairs) else NO_EDGES, largest + 1, moments, None

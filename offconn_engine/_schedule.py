@@ -39,7 +39,7 @@ REDUCTIONS: dict[tuple[str, int], type[Reduction]] = {
 
 Worker = TypeVar("Worker", bound=Recursion)
 
-# Making the work arrays is most of a small job, so quick jobs leave theirs here for the next.
+# Making the work arrays is much of a small job, so such jobs leave theirs here for the next.
 SPARE_WORKSPACES: defaultdict[tuple[type, Kind, int], list[tuple[Timeline, Any]]] = defaultdict(list)
 
 
@@ -77,23 +77,27 @@ class Schedule(Generic[Worker]):
         count = thread_count(threads)
         # Every pair may change at every moment.
         most_work = vertex_count + len(initial) + len(ops) + len(pairs) * (1 + moments // 16)
-        if most_work >= _tuning.QUICK_JOB or (count > 1 and len(ops) >= 2 * _tuning.SHORTEST_BLOCK):
-            self._run_in_threads(count, threads is None, solve, cuts)
-            return
-        spares = SPARE_WORKSPACES[self._recursion, self._kind, self._k]
+        spares = (
+            SPARE_WORKSPACES[self._recursion, self._kind, self._k] if most_work < _tuning.SMALL_JOB else []
+        )
         try:
             self._timeline, worker = spares.pop()
         except IndexError:
-            self._timeline, worker = self._new_timeline(), self._new_worker()
-        self._timeline.start(vertex_count, initial, ops, cuts, None)
-        while block := self._read_block(worker):
-            solve(worker, *block)
+            self._timeline, worker = Timeline(self._k, self._kind == "separator"), self._new_worker()
+        if most_work >= _tuning.QUICK_JOB or (count > 1 and len(ops) >= 2 * _tuning.SHORTEST_BLOCK):
+            self._run_in_threads(worker, count, threads is None, solve, cuts)
+            worker.cancelled = False
+        else:
+            self._timeline.start(vertex_count, initial, ops, cuts, None)
+            while block := self._read_block(worker):
+                solve(worker, *block)
         self._timeline.release()
         worker.release()
         spares.append((self._timeline, worker))
 
     def _run_in_threads(
         self,
+        first: Worker,
         count: int,
         spares_memory: bool,
         solve: Callable[[Worker, int, int], None],
@@ -103,7 +107,7 @@ class Schedule(Generic[Worker]):
         self._start_large(cuts)
         if spares_memory:
             count = min(count, _affordable_threads(1 + self._timeline.size()))
-        workers = [self._new_worker() for _ in range(min(count, self._blocks_left()))]
+        workers = [first, *(self._new_worker() for _ in range(1, min(count, self._blocks_left())))]
         reading = threading.Lock()
 
         def work(worker: Worker) -> None:
@@ -139,11 +143,7 @@ class Schedule(Generic[Worker]):
             order = np.asarray(tree.frond_edge)[: tree.frond_count], entries[entries >= 0], loops
             initial = initial.take(np.concatenate(order), axis=0)
             self.pairs = np.asarray(tree.position).take(pairs)
-        self._timeline = self._new_timeline()
         self._timeline.start(vertex_count, initial, ops, cuts, tree)
-
-    def _new_timeline(self) -> Timeline:
-        return Timeline(self._k, self._kind == "separator")
 
     def _new_worker(self) -> Worker:
         question = "edge" if self._kind == "edge" else "vertex", self._k

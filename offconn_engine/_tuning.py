@@ -8,6 +8,8 @@ SHORTEST_BLOCK = 8192
 LONGEST_SPARSE_BLOCK = 2_000_000
 # Below this many vertices, edges and operations, a call is over before Ctrl-C could matter.
 QUICK_JOB = 50_000
+# Below this many, its work arrays take some tens of megabytes at most, and are kept for the next call.
+SMALL_JOB = 300_000
 # Up to this many vertices and edges, a graph stays in the processor's cache in any order.
 CACHED_GRAPH = 50_000
 # Each thread holds a copy of the graph. By default, all together stay near this many vertices and edges.

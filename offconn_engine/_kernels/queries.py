@@ -54,6 +54,8 @@ class QueryRecursion(Recursion):
 
     def _solve_root(self, root: Problem) -> int:
         """Most queries of a large block stop at their floors, unless hubs make a search cheaper still."""
+        if self.cancelled:
+            return 0
         self.has_hubs = self.tuning.hub_share * root.greatest_degree >= root.vertex_count
         if self.dwarfs_its_changes(root):
             return self._split(root, 0, 1)

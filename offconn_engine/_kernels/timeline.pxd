@@ -8,7 +8,7 @@ from offconn_engine._kernels.problem cimport Problem
 cdef long long INSERT, DELETE, QUERY, FOREVER, CHUNK
 
 
-@cython.locals(least=int, greatest=int, queries=Py_ssize_t, row=Py_ssize_t, last=Py_ssize_t)
+@cython.locals(bits=int, in_row=int, greatest=int, queries=Py_ssize_t, row=Py_ssize_t, last=Py_ssize_t)
 cpdef tuple survey(const int[:, ::1] rows)
 
 

@@ -20,16 +20,17 @@ FOREVER = 0x7FFFFFFF
 CHUNK = 512
 
 
-def survey(rows: Rows) -> tuple[int, int, int]:
-    """The least and the greatest of 0 and all the numbers, and how many rows start as queries do."""
-    least = greatest = queries = 0
+def survey(rows: Rows) -> tuple[bool, int, int]:
+    """Whether a number is negative, the greatest of 0 and all, and how many rows start as queries do."""
+    bits = greatest = queries = 0
     last = rows.shape[1] - 1
     with cython.nogil:
         for row in range(len(rows)):
-            least = min(least, rows[row, 0], rows[row, 1], rows[row, last])
-            greatest = max(greatest, rows[row, 0], rows[row, 1], rows[row, last])
+            bits |= rows[row, 0] | rows[row, 1] | rows[row, last]
+            in_row = max(rows[row, 0], rows[row, 1], rows[row, last])
+            greatest = max(greatest, in_row)
             queries += rows[row, 0] == QUERY
-    return least, greatest, queries
+    return bits < 0, greatest, queries
 
 
 class Timeline:

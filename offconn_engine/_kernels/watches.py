@@ -83,7 +83,7 @@ class WatchRecursion(Recursion):
         parts = min(self.tuning.fan_out, length)
         for part in range(parts):
             self._descend(problem, since + length * part // parts, since + length * (part + 1) // parts)
-        return self._copy_changes(written, waiting) if self.waiting > waiting else 0
+        return self._copy_changes(written, waiting) if self.waiting > waiting and not self.cancelled else 0
 
     def _merge_alike(self, problem: Problem, since: int, until: int) -> int:
         """Pairs must also enter the range with one value, so that a change for one is a change for all."""
