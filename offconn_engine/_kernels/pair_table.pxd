@@ -14,7 +14,7 @@ cdef class PairTable:
     cdef void forget_empty_pairs(self) noexcept nogil
     @cython.locals(old_count=Py_ssize_t, old=Py_ssize_t)
     cdef void _rebuild(self, int fewest_copies) noexcept nogil
-    @cython.locals(guessed=bint, is_other=bint, pair=int)
+    @cython.locals(is_crowded=bint, is_other=bint, pair=int)
     cdef void find_all(self, const int[::1] ends, int[::1] found, Py_ssize_t count) noexcept nogil
     cdef inline int _find(self, int lesser, int greater) noexcept nogil
     cdef inline bint _joins(self, Py_ssize_t pair, int lesser, int greater) noexcept nogil

@@ -21,7 +21,7 @@ class PairTable:
         needed = self.count + new_pairs + 1
         if needed > self.room:
             self._extend(max(needed, self.room + self.room // 4))
-        buckets = needed + min(needed, MOST_SPARE_BUCKETS)
+        buckets = needed + min(5 * needed, MOST_SPARE_BUCKETS)
         if buckets > self.mask:
             while buckets > self.mask:
                 self.mask = 2 * self.mask + 1
@@ -47,16 +47,17 @@ class PairTable:
         """Find the pairs with these ends, each in order. A new pair is added, with no copies.
 
         The first two passes only guess. They have no branches, so that their reads of memory overlap.
+        The second pays only where chains are long.
         """
         for index in range(count):
             found[index] = self.bucket[self._slot(ends[2 * index], ends[2 * index + 1])]
-        for index in range(count if self.count else 0):
+        is_crowded = 4 * self.count > self.mask
+        for index in range(count if is_crowded else 0):
             pair = max(found[index], 0)
             is_other = not self._joins(pair, ends[2 * index], ends[2 * index + 1])
             found[index] = max(pair + is_other * (self.chain[pair] - pair), 0)
-        guessed = self.count > 0
         for index in range(count):
-            if not (guessed and self._joins(found[index], ends[2 * index], ends[2 * index + 1])):
+            if found[index] < 0 or not self._joins(found[index], ends[2 * index], ends[2 * index + 1]):
                 found[index] = self._find(ends[2 * index], ends[2 * index + 1])
 
     def _find(self, lesser: int, greater: int) -> int:
