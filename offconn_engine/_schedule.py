@@ -155,7 +155,7 @@ class Schedule(Generic[Worker]):
         timeline = self._timeline
         while (rows := len(self._script.ops) - timeline.rows_read) and not self._has_failed:
             first = timeline.moments_read
-            if rows > _tuning.SHORTEST_BLOCK:
+            if rows > self._shortest_block():
                 rows = -(-rows // self._blocks_left())
             moments = timeline.read(rows, worker.root, self._with_queries)
             self._blocks += 1
@@ -166,10 +166,15 @@ class Schedule(Generic[Worker]):
                 return first, moments
         return None
 
+    def _shortest_block(self) -> int:
+        """Around a hub, queries are searched at once, and a long block puts many dead edges in their way."""
+        has_hub = self._timeline.greatest_degree > max(_tuning.LEAST_HUB, self._script.vertex_count // 2)
+        return _tuning.SHORTEST_BLOCK // (_tuning.HUB_SHORTENING if has_hub and self._with_queries else 1)
+
     def _blocks_left(self) -> int:
         """Blocks are of one length, and even in number, so that two threads finish together."""
         script, timeline = self._script, self._timeline
-        length = max(_tuning.SHORTEST_BLOCK, timeline.size() // 2, len(script.pairs))
+        length = max(self._shortest_block(), timeline.size() // 2, len(script.pairs))
         if self._with_queries:
             filling_lanes = LANE_COUNT * len(script.ops) // (1 + script.moments)
             length = max(length, min(filling_lanes, _tuning.LONGEST_SPARSE_BLOCK))

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 # Shorter blocks would spend their time in Python.
 SHORTEST_BLOCK = 8192
+# They may be this many times shorter if a vertex has edges to half of all, and more than this many.
+HUB_SHORTENING, LEAST_HUB = 8, 64
 # Where queries are rare, a block grows until they fill the lanes, but to no more rows than this.
 LONGEST_SPARSE_BLOCK = 2_000_000
 # Below this many vertices, edges and operations, a call is over before Ctrl-C could matter.
@@ -12,6 +14,8 @@ QUICK_JOB = 50_000
 SMALL_JOB = 300_000
 # Up to this many vertices and edges, a graph stays in the processor's cache in any order.
 CACHED_GRAPH = 50_000
+# Spare buckets keep the chains of a hash table short, but in a large one memory counts for more.
+MOST_SPARE_BUCKETS = 1 << 18
 # Each thread holds a copy of the graph. By default, all together stay near this many vertices and edges.
 DEFAULT_THREADS_BUDGET = 5_000_000
 # Where address space is limited, each default thread needs this many bytes for a vertex or an edge.
@@ -32,6 +36,7 @@ class Tuning(NamedTuple):
     settled_share: int = 8  # lowering the ceilings of queries pays if it settles one in this many
     sweep_patience: int = 16  # the arcs that lanes may sweep for each step that splitting would cost
     hub_share: int = 8  # a hub has an edge for one in this many vertices
+    sparse: int = 8  # a block with hubs is searched at once if it has fewer edges than this for a vertex
     short_path_arcs: int = 32  # among hubs, ends with up to this many arcs first compare their neighbours
 
 

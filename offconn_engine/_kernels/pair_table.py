@@ -1,9 +1,10 @@
 """The pairs of vertices whose edges may change, in a chained hash table."""
 
+from offconn_engine import _tuning
 from offconn_engine._kernels.arrays import extended, ints, room_for
 
-# Short chains save branches, but in a large table memory counts for more.
-MOST_SPARE_BUCKETS = 1 << 18
+# A C variable when compiled.
+MOST_SPARE_BUCKETS = _tuning.MOST_SPARE_BUCKETS
 
 
 class PairTable:

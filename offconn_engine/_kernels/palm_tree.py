@@ -65,7 +65,7 @@ class PalmTree:
             self._link(arc, problem.ends[arc])
 
     def _link(self, arc: int, tail: int) -> None:
-        """Arc a runs along edge a // 2, from `ends[a]` to `ends[a ^ 1]`."""
+        """Arc a runs along edge a // 2, from `ends[a]` to `ends[a ^ 1]`. A vertex's arcs form a ring."""
         self.next_arc[arc] = self.first_arc[tail]
         self.first_arc[tail] = arc
 

@@ -62,7 +62,7 @@ class QueryRecursion(Recursion):
         if root.question_count <= LANES:
             return self._solve(root)
         first = 0
-        if self.has_hubs and root.edge_count < self.tuning.short_path_arcs * root.vertex_count // 4:
+        if self.has_hubs and root.edge_count < self.tuning.sparse * root.vertex_count:
             first = self._search(root, self.tuning.patience * (root.vertex_count + root.edge_count))
         return self._split(root, first, 1)
 

@@ -8,7 +8,7 @@ from offconn_engine._kernels.reduction cimport Reduction
 
 cdef struct Weights:
     long long patience, lane_cost, fan_out, most_parts, steady_per_transient, dwarfing
-    long long few_queries, least_search, sweep_patience, settled_share, hub_share, short_path_arcs
+    long long few_queries, least_search, sweep_patience, settled_share, hub_share, sparse, short_path_arcs
 
 
 cdef class Recursion:

@@ -15,7 +15,7 @@ cpdef tuple survey(const int[:, ::1] rows)
 @cython.final
 cdef class Timeline:
     cdef Py_ssize_t vertex_count, k, weight, most_copies, outside_table, living_pairs, moment
-    cdef readonly Py_ssize_t rows_read, moments_read
+    cdef readonly Py_ssize_t rows_read, moments_read, greatest_degree
     cdef bint wants_cuts, is_renumbered, is_sieved
     cdef PairTable table
     cdef Degrees degrees

@@ -81,7 +81,7 @@ class Timeline:
         if order is not None:
             self.position = order.position
             self.vertex = order.vertex
-        self.rows_read = self.moments_read = 0
+        self.rows_read = self.moments_read = self.greatest_degree = 0
         self.is_sieved = CHUNK + 2 * len(self.ops) < len(self.initial)
         if self.is_sieved:
             self.touched = flags(vertex_count)
@@ -256,7 +256,7 @@ class Timeline:
         for v in range(self.vertex_count):
             problem.name[v] = self.vertex[v] if self.is_renumbered else v
             greatest_degree = max(greatest_degree, self.degrees.degree[v])
-        problem.greatest_degree = greatest_degree
+        problem.greatest_degree = self.greatest_degree = greatest_degree
         counted = self._add_survivors(problem)
         problem.transient_count = problem.edge_count
         problem.reserve_edges(self.weight * (problem.edge_count + counted + self.outside_table + 1))
