@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from connector.analysis.names import close_match
+from connector.analysis.patterns import doubting_patterns
 from connector.analysis.story import Misgivings, Story
 from connector.errors import InputError
 from connector.events import Event
@@ -69,6 +70,7 @@ def open_source(job: Job) -> Source:
             threads=settings.threads,
         )
         story = Story(name, entries, begin, settings.watch, list(dict.fromkeys(settings.core)))
+        story = doubting_patterns(story, settings.no_transit, settings.transit)
         source.stories.append(replace(story.doubting(doubts), place=partial(_place, log)))
     if (
         source.stories

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from connector.analysis.patterns import doubting_patterns
 from connector.analysis.story import Story, instant_of
 from connector.doubts import doubt
 from connector.errors import InputError
@@ -153,8 +154,7 @@ def _asked(job: Job, source: Source, kept: Kept, story: Story) -> Story:
         watches=settings.watch if asks else own.watches,
         core=list(dict.fromkeys(settings.core if asks else own.core)),
     )
-    return (
-        story.doubting([event for event in source.groups if event.type == "doubt"])
-        if _has_begun(story)
-        else story
-    )
+    if not _has_begun(story):
+        return story
+    story = doubting_patterns(story, model["no_transit"], model["transit"])
+    return story.doubting([event for event in source.groups if event.type == "doubt"])

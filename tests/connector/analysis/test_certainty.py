@@ -188,5 +188,20 @@ def test_remedies_and_proofs_are_unsure_as_brute_force_says(seed):
 
 def test_a_pattern_that_matches_no_device_is_told():
     for question in (library.audit, library.whatif, partial(library.explain, "ams", "mil")):
-        [warning] = question(SQUARE, no_transit=["osl*", "Par"]).warnings
+        warning, doubted = sorted(question(SQUARE, no_transit=["osl*", "Par"]).warnings, key=len)
+        assert "--no-transit 'Par' may mean 'par'" in doubted
         assert warning == "--no-transit 'Par' matches no device; did you mean 'par'?"
+
+
+@pytest.mark.parametrize("pattern", ["Par", "PA*", "par.example.net", "rtr-par"])
+def test_a_pattern_that_resembles_a_device_is_a_doubt(pattern):
+    assert result([], no_transit="par").result == "failed"
+    assert result([], no_transit=pattern).result == "unsure"
+    assert result([], no_transit=pattern, transit="par").result == "passed"
+    assert result([], no_transit=pattern, accept_doubt="maybe_host").result == "passed"
+    assert library.explain("ams", "mil", SQUARE, no_transit=pattern).unsure
+
+
+@pytest.mark.parametrize("pattern", ["srv*", "lon", "Oslo"])
+def test_a_pattern_that_resembles_nothing_on_the_way_passes(pattern):
+    assert result([], no_transit=pattern).result == "passed"
