@@ -108,7 +108,10 @@ class PathSearch:
         return living <= most
 
     def count_short_paths(self, moment: int, start: int, goal: int, most_arcs: int) -> int:
-        """Count disjoint paths of one or two edges, or none if the ends have more arcs than this."""
+        """Count disjoint paths of one or two edges, or none if the ends have more arcs than this.
+
+        A self-loop would be miscounted, but neither the timeline nor a reduction writes one.
+        """
         if degree(self, start) + degree(self, goal) > most_arcs:
             return 0
         self.moment = moment

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from benchmarks.shapes import path, ring
-from offconn_engine import DELETE, INSERT, QUERY, solve, solve_with_cuts, watch, watch_with_cuts
+from offconn_engine import DELETE, INSERT, QUERY, _tuning, solve, solve_with_cuts, watch, watch_with_cuts
 from tests.offconn_engine.brute_force import check_cut, connectivities, count_paths, moments
 from tests.offconn_engine.graphs import QUESTIONS, random_graph, random_ops, vertex_count
 
@@ -131,3 +131,9 @@ def test_a_graph_may_outgrow_its_start_many_times_over():
     edges = path(40_000)
     ops = [row for u, v in edges for row in ((INSERT, u, v), (QUERY, 0, v), (QUERY, 0, v + 1))]
     assert solve(ops, k=2).tolist() == [1, 0] * len(edges)
+
+
+def test_each_edge_is_found_in_a_crowded_table():
+    ends = np.random.default_rng(8).permutation(2 * _tuning.MOST_SPARE_BUCKETS).reshape(-1, 2)
+    ops = np.stack([np.insert(ends, 0, op, axis=1) for op in (QUERY, DELETE, QUERY)], axis=1).reshape(-1, 3)
+    assert solve(ops, ends, k=2).tolist() == [1, 0] * len(ends)
