@@ -98,12 +98,17 @@ class Chronicle:
         return len(self._mirror.current)
 
     def advance(
-        self, entries: Sequence[Entry], room: int, ends: Sequence[int] = (), through: int = NEVER
+        self,
+        entries: Sequence[Entry],
+        room: int,
+        ends: Sequence[int] = (),
+        spare: int = 0,
+        through: int = NEVER,
     ) -> tuple[Record, int]:
         """Apply whole steps until they have ended `room` intervals. Returns how many entries those were, too.
 
-        It goes on to the next of the windows' `ends`, if as much room again will do, and in any case applies
-        the steps up to `through`.
+        It goes on to the next of the windows' `ends`, if `spare` more intervals will do, and in any case
+        applies the steps up to `through`.
         """
         ledger, outcomes, done, rows = self.ledger, [], 0, 0
         replaced_risks: list[Risk] = []
@@ -112,8 +117,8 @@ class Chronicle:
         if self.is_new:
             self._take_snapshot(snapshots)
         loose = 0  # the first entry that is in no segment yet
-        last = len(entries)
-        while done < last and (rows < 2 * room or entries[done][0] <= through):
+        last, most = len(entries), None
+        while done < last and (most is None or rows < most or entries[done][0] <= through):
             outcome, stop = self._solve_a_slice(entries, done, last)
             outcomes.append(outcome)
             replaced_risks += self._mirror.apply(outcome)
@@ -122,8 +127,11 @@ class Chronicle:
             if ledger.loose_since == NEVER:
                 ledger.loose_since = entries[done][0]
             ledger.last_step, done = entries[stop - 1][0], stop
-            if rows >= room and ends:
-                last = bisect_left(entries, ends[bisect_right(ends, ledger.last_step)], done, key=_instant)
+            if rows >= room and most is None:
+                most = rows + spare
+                if ends:
+                    end = ends[bisect_right(ends, ledger.last_step)]
+                    last = bisect_left(entries, end, done, key=_instant)
             if ledger.loose_weight >= max(LEAST_STRETCH, self._mirror.weight):
                 segments[entries[loose][0]], loose = pack_entries(entries[loose:done]), done
                 self._take_snapshot(snapshots)

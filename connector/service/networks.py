@@ -94,7 +94,7 @@ class Networks(Mapping[str, Network]):
             own, chronicle = list(of_network), self._chronicles[name]
             if due := self._due if self._due and self._due.network == name else None:
                 own = [due.spelled_out(window) for window in own]
-            room = max(BATCH_ROWS, _LEAST_STEPS * chronicle.step_rows) - rows
+            room = _whole_room(chronicle) - rows
             if room > 0:
                 own, added = self._solve(batch, chronicle, own, room, due)
                 rows += added
@@ -129,7 +129,8 @@ class Networks(Mapping[str, Network]):
             entries[:late] = self._place_late(batch, chronicle, entries[:late], first.start, records)
         left: list[Window] = []
         if entries:
-            record, done = chronicle.advance(entries, room, [each.end for each in windows], first.start)
+            ends = [each.end for each in windows]
+            record, done = chronicle.advance(entries, room, ends, _whole_room(chronicle), first.start)
             if done < len(entries):
                 windows, left = _split(windows, entries[done][0])
             records.append(record)
@@ -171,6 +172,10 @@ class Networks(Mapping[str, Network]):
         return [entry for entry in own_time if entry[0] > last_step] + [
             (now, event, origin) for _, event, origin in too_old
         ]
+
+
+def _whole_room(chronicle: Chronicle) -> int:
+    return max(BATCH_ROWS, _LEAST_STEPS * chronicle.step_rows)
 
 
 def _split(windows: list[Window], instant: int) -> tuple[list[Window], list[Window]]:

@@ -311,6 +311,16 @@ def test_a_full_batch_ends_with_a_whole_window(monkeypatch):
     assert [window for batch in batches for window in batch.windows] == whole
 
 
+def test_a_slice_that_runs_far_over_splits_no_small_window(monkeypatch):
+    monkeypatch.setattr(networks, "BATCH_ROWS", 40)
+    monkeypatch.setattr(chronicle, "SLICE_ROWS", 90)
+    events = [event(0, "link_up", "hub", name) for name in ["core", *"abcd"]]
+    events += [event(n, "link_down" if n % 2 else "link_up", "core", "hub") for n in range(1, 2000)]
+    batches = Connector(core=["core"]).deliver(events)
+    assert len(batches) > 3
+    assert len([window for batch in batches for window in batch.windows]) == 2000 // 5
+
+
 def test_starting_without_a_former_watch_or_core_is_logged(caplog):
     connector = Connector(watch=[("a", "b"), ("a", "c")], core=["b"])
     connector.deliver(OUTAGE)
