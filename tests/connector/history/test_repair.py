@@ -313,7 +313,7 @@ def test_a_full_batch_ends_with_a_whole_window(monkeypatch):
 
 def test_a_slice_that_runs_far_over_splits_no_small_window(monkeypatch):
     monkeypatch.setattr(networks, "BATCH_ROWS", 40)
-    monkeypatch.setattr(chronicle, "SLICE_ROWS", 90)
+    monkeypatch.setattr(chronicle, "SLICE_EVENTS", 18)
     events = [event(0, "link_up", "hub", name) for name in ["core", *"abcd"]]
     events += [event(n, "link_down" if n % 2 else "link_up", "core", "hub") for n in range(1, 2000)]
     batches = Connector(core=["core"]).deliver(events)
