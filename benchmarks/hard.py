@@ -73,10 +73,12 @@ def race(workload: Workload) -> Iterator[str]:
     runs = 200 if len(ops) + len(initial) < 1000 else 1
     floor = min(yardstick.floor(ops, initial)[1] for _ in range(runs + 1))
     for kind, k in QUESTIONS:
-        searches = [yardstick.search(sample.ops, initial, kind, k) for _ in range(runs)]
+        searches = [yardstick.search(sample.ops, initial, kind, k) for _ in range(runs + 1)]
         search = min(seconds for _, seconds in searches)
         if sample.scale > 1:
-            updating = yardstick.search(ops[ops[:, 0] != QUERY], initial, kind, k)[1]
+            # The difference is scaled up, and with it the noise of one slow run.
+            updates = ops[ops[:, 0] != QUERY]
+            updating = min(yardstick.search(updates, initial, kind, k)[1] for _ in range(3))
             search += (sample.scale - 1) * max(0, search - updating)
         found, ours = run_engine(workload, kind, k)
         if not np.array_equal(sample.picked_from(found), searches[0][0]):
