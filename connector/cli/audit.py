@@ -7,6 +7,7 @@ import click
 from connector.cli import options, reports
 from connector.cli.inputs import tell
 from connector.config import Settings
+from connector.inputs.inventory.collector import collector_paused
 from connector.render import records
 from connector.render.summary import doubt_lines, risk_lines, summary_lines, table_lines
 from connector.workflows.audit import AuditRun, run_audit
@@ -53,6 +54,7 @@ def command(
     """
     job = reports.job_of(settings, files, live, output_format, level)
     job.guard_output(html)
+    click.get_current_context().with_resource(collector_paused())
     with reports.working():
         run = run_audit(job, since, until, trace=html is not None)
         if html:

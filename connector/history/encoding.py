@@ -1,8 +1,9 @@
 """Events and snapshots as compressed bytes. These layouts belong to the stored format."""
 
+import io
 import zlib
 from collections.abc import Iterable, Sequence
-from itertools import accumulate
+from itertools import accumulate, islice
 from operator import attrgetter, sub
 from typing import Any, NamedTuple, Self
 
@@ -20,6 +21,7 @@ _BODY = tuple(name for name in FIELDS if name not in ("ts", "network"))
 _body = attrgetter(*_BODY)
 # Higher levels take twice the time to save a tenth.
 _COMPRESSION = 2
+_ROWS_AT_ONCE = 1_000
 
 
 def pack_entries(entries: Sequence[Entry]) -> bytes:
@@ -70,7 +72,8 @@ class Snapshot(NamedTuple):
 
     def pack(self) -> bytes:
         heading = to_json([self.configuration.to_plain(), self.forgotten])
-        return zlib.compress(heading + b"\n" + self.inputs, _COMPRESSION)
+        packer = zlib.compressobj(_COMPRESSION)
+        return packer.compress(heading + b"\n") + packer.compress(self.inputs) + packer.flush()
 
 
 def pack_inputs(
@@ -80,13 +83,21 @@ def pack_inputs(
     own_fields = attrgetter(
         *("id", "a", "a_port", "b", "b_port", "reported_up", "named", "updated", "declared")
     )
-    return to_json(
-        [
-            sorted(row[:5] for row in devices if row.present or max(row.updated, row.declared) != NEVER),
-            sorted(map(own_fields, links)),
-            sorted(state),
-        ]
-    )
+    kept = sorted(row for row in devices if row.present or max(row.updated, row.declared) != NEVER)
+    text = io.BytesIO()
+    for opening, rows in (
+        (b"[[", (row[:5] for row in kept)),
+        (b"],[", map(own_fields, sorted(links))),
+        (b"],[", iter(sorted(state))),
+    ):
+        text.write(opening)
+        # In pieces, since a large network's rows and their text would otherwise set the peak of memory.
+        comma = b""
+        while piece := list(islice(rows, _ROWS_AT_ONCE)):
+            text.write(comma + to_json(piece)[1:-1])
+            comma = b","
+    text.write(b"]]")
+    return text.getvalue()
 
 
 def unpack_inputs(inputs: bytes, mentioned: Iterable[str] = ()) -> StoredNetwork:
