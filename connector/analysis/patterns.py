@@ -27,6 +27,10 @@ def doubting_patterns(story: Story, no_transit: Sequence[str], transit: Sequence
     return story.doubting(doubts)
 
 
+def matches_nothing(pattern: str, names: Collection[str]) -> bool:
+    return pattern not in names and not any(fnmatchcase(name, pattern) for name in names)
+
+
 def _device_names(story: Story) -> set[str]:
     names = set() if story.start is None else set(story.begin((), (), flags=False).graph.devices)
     events = Entries.of(story.entries).events
@@ -38,7 +42,7 @@ def _device_names(story: Story) -> set[str]:
 def _meant_by(pattern: str, names: Collection[str], undecided: Sequence[str]) -> list[str]:
     """Other letter case or a domain is always suspect; a slip only if the pattern has found nothing."""
     like, keys = likeness(pattern), families(pattern)
-    is_idle = pattern not in names and not any(fnmatchcase(name, pattern) for name in names)
+    is_idle = matches_nothing(pattern, names)
     return [
         name
         for name in undecided

@@ -4,10 +4,10 @@ import os
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from fnmatch import fnmatchcase
 
 from connector.analysis.certainty import accepted_kinds
 from connector.analysis.names import close_match
+from connector.analysis.patterns import matches_nothing
 from connector.analysis.requirements import Requirement, requirements_of
 from connector.config import Settings
 from connector.errors import InputError
@@ -66,7 +66,7 @@ class Job:
         return [
             f"--no-transit {pattern!r} matches no device{close_match(pattern, names)}"
             for pattern in self.settings.no_transit
-            if pattern not in names and not any(fnmatchcase(name, pattern) for name in names)
+            if matches_nothing(pattern, names)
         ]
 
     def core_warnings(self, core: Sequence[str]) -> list[str]:
